@@ -1,0 +1,24 @@
+"""What is drawn, as plain data: no OpenGL, no files."""
+
+from viewer.scene.animation import Animation, Curve, Skin, Track
+from viewer.scene.attachments import Light, NodeCamera, PlacedCamera
+from viewer.scene.material import Material, Texture
+from viewer.scene.mesh import Mesh, MorphTarget
+from viewer.scene.node import Node
+from viewer.scene.scene import Scene
+
+__all__ = [
+    "Animation",
+    "Curve",
+    "Light",
+    "Material",
+    "Mesh",
+    "MorphTarget",
+    "Node",
+    "NodeCamera",
+    "PlacedCamera",
+    "Scene",
+    "Skin",
+    "Texture",
+    "Track",
+]
