@@ -1,0 +1,1 @@
+"""Files to scenes, cameras and images, and back. Each reader is imported when its format is met."""

@@ -1,0 +1,34 @@
+"""The most that one load may ask for. Each limit lies well above real files, and docs/formats.md lists them all.
+
+Data that a file holds byte for byte is bounded by the file's size. These bound what a small file can multiply.
+"""
+
+MAX_FILE_BYTES = 16 << 30
+"""A model or a side file."""
+
+MAX_EXPANDED_BYTES = 2 << 30
+"""All that is unpacked or made up: archive members, decompressed meshes, and copies of shared or implied arrays."""
+
+MAX_EXPANSION_RATIO = 16
+"""A file may expand beyond MAX_EXPANDED_BYTES only while it stays within this multiple of its own size."""
+
+MAX_NODES = 1_000_000
+"""Nodes in the hierarchy, once every reference to a subtree has been expanded."""
+
+MAX_PLACEMENTS = 4_000_000
+"""Drawings of meshes, counting each instance."""
+
+MAX_DRAWN_ELEMENTS = 2_000_000_000
+"""Triangles, lines and points, counting each instance."""
+
+MAX_IMAGE_PIXELS = 16384 * 16384
+"""One texture."""
+
+MAX_TOTAL_PIXELS = 2 * MAX_IMAGE_PIXELS
+"""All the textures of a model; those beyond it are left out, with a warning."""
+
+MAX_WARNINGS = 100
+"""Distinct warnings kept; the rest are counted."""
+
+MAX_MESSAGE_LENGTH = 400
+"""Characters in a warning or a cause, since both quote names from the file."""
