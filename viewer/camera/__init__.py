@@ -1,0 +1,36 @@
+"""Lenses and cameras, as immutable values. Nothing here knows OpenGL, a window or a scene's insides."""
+
+from viewer.camera.camera import Camera
+from viewer.camera.distortion import Distortion, Fisheye, RadialTangential
+from viewer.camera.family import PROJECTIONS, STANDARD_VIEWS, Projection, projection_camera
+from viewer.camera.framing import Framable
+from viewer.camera.lenses import Calibrated, Frustum, Lens, MatrixLens, Oblique, Orthographic, Perspective
+from viewer.camera.off_axis import screen_camera, stereo_pair
+from viewer.camera.sequences import orbit_cameras, path_cameras, sphere_cameras
+from viewer.camera.values import Size, as_size
+
+__all__ = [
+    "PROJECTIONS",
+    "STANDARD_VIEWS",
+    "Calibrated",
+    "Camera",
+    "Distortion",
+    "Fisheye",
+    "Framable",
+    "Frustum",
+    "Lens",
+    "MatrixLens",
+    "Oblique",
+    "Orthographic",
+    "Perspective",
+    "Projection",
+    "RadialTangential",
+    "Size",
+    "as_size",
+    "orbit_cameras",
+    "path_cameras",
+    "projection_camera",
+    "screen_camera",
+    "sphere_cameras",
+    "stereo_pair",
+]

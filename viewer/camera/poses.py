@@ -1,0 +1,78 @@
+"""Where a camera stands, as a matrix and its inverse."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from viewer import geometry
+from viewer.camera.rays import OPENCV_FROM_VIEW
+from viewer.geometry import Mat3, Mat4
+
+_LOOSEST = 5e-3  # a rotation printed with three decimals is still one
+_FARTHEST = 1e150
+
+
+class Pose(NamedTuple):
+    """Both directions are kept, because at map coordinates each loses digits when it is found from the other."""
+
+    view_from_world: Mat4
+    world_from_view: Mat4
+
+
+def _deviation(linear: Mat3) -> float:
+    """Return how far a matrix is from being a rotation; inf for a mirror."""
+    if np.abs(linear).max() > 2 or np.linalg.det(linear) <= 0:
+        return math.inf
+    return float(np.abs(linear @ linear.T - np.eye(3)).max())
+
+
+def _as_affine(value: ArrayLike, name: str) -> Mat4:
+    matrix = geometry.as_matrix(value, name)
+    if np.abs(matrix[3] - (0, 0, 0, 1)).max() > 1e-6:
+        raise ValueError(f"the last row of {name} must be (0, 0, 0, 1), not {matrix[3].tolist()}; is it transposed?")
+    if np.abs(matrix).max() > _FARTHEST:
+        raise ValueError(f"{name} must stay below {_FARTHEST:g}, not {matrix.tolist()}")
+    matrix[3] = (0, 0, 0, 1)
+    return matrix
+
+
+def pose_from_view(view_from_world: ArrayLike, eye: ArrayLike | None = None) -> Pose:
+    """Return the pose of a rigid view matrix, which is kept as it is. `eye` supplies digits that the matrix lacks."""
+    matrix = _as_affine(view_from_world, "view_from_world")
+    deviation = _deviation(matrix[:3, :3])
+    if deviation > _LOOSEST:
+        raise ValueError(f"view_from_world must only rotate and translate, but its 3x3 is {matrix[:3, :3].tolist()}")
+    inverse = geometry.invert_rigid(matrix) if deviation < 1e-14 else geometry.invert_affine(matrix)
+    if eye is not None:
+        eye = geometry.as_vector(eye, "eye")
+        if np.abs(eye - inverse[:3, 3]).max() > 1e-12 * np.abs(eye).max():
+            raise ValueError(f"eye is {eye.tolist()}, but view_from_world puts it at {inverse[:3, 3].tolist()}")
+        inverse[:3, 3] = eye
+    return Pose(matrix, inverse)
+
+
+def pose_from_placement(world_from_view: ArrayLike) -> Pose:
+    """Return the rigid pose with the eye, the gaze and (as nearly as it can be) the up of any affine placement."""
+    matrix = _as_affine(world_from_view, "world_from_view")
+    if _deviation(matrix[:3, :3]) >= 1e-14:
+        if not (matrix[:3, 1].any() and matrix[:3, 2].any()):
+            raise ValueError(f"world_from_view must have a Y and a Z axis, but its 3x3 is {matrix[:3, :3].tolist()}")
+        matrix[:3, :3] = geometry.view_basis(-matrix[:3, 2], matrix[:3, 1]).T
+    return Pose(geometry.invert_rigid(matrix), matrix)
+
+
+def pose_from_opencv(R: Any, t: ArrayLike) -> Pose:
+    """Return the pose of x_cam = R x + t, where R is a matrix or a Rodrigues vector."""
+    if np.size(R) == 3:
+        vector = geometry.as_vector(R, "R")
+        angle = math.hypot(*vector)
+        rotation = geometry.rotation_from_axis_angle(vector, angle)[:3, :3] if angle else np.eye(3)
+    else:
+        rotation = geometry.as_matrix(R, "R", order=3)
+    if _deviation(rotation) > _LOOSEST:
+        raise ValueError(f"R must be a rotation, not {rotation.tolist()}")
+    matrix = np.eye(4)
+    matrix[:3] = np.column_stack([rotation, geometry.as_vector(t, "t")]) * OPENCV_FROM_VIEW[:, None] + 0.0
+    return pose_from_view(matrix)
