@@ -16,7 +16,7 @@ def is_url(name: str) -> bool:
 
 
 def folded(name: str) -> str:
-    """Return a form in which names agree if they differ only in case or, as between macOS and others, in accents' encoding."""
+    """Return a form in which names agree whatever their case, and however their accents are composed."""
     return unicodedata.normalize("NFC", name).casefold()
 
 
