@@ -91,7 +91,7 @@ def frame(
 
 
 def place_eye(points: Floats, lens: Lens, size: Size, *, fill: float, recenter: bool) -> tuple[Vec3, Lens]:
-    """Return the eye and lens that frame points given in the camera's axes. Unless `recenter`, the origin is centred."""
+    """Return the eye and lens that frame points in the camera's axes. Unless `recenter`, the origin is centred."""
     radius = float(np.linalg.norm(points, axis=1).max())
     if lens.is_parallel:
         return _place_parallel(points, lens, size, fill, recenter, radius)

@@ -10,6 +10,8 @@ from viewer import geometry
 from viewer.camera.rays import OPENCV_FROM_VIEW
 from viewer.geometry import Mat3, Mat4
 
+_EXACT = 1e-14
+_ROUNDED = 1e-5  # stored as float32 or with six digits: kept as it is, so that it reads back the same
 _LOOSEST = 5e-3  # a rotation printed with three decimals is still one
 _FARTHEST = 1e150
 
@@ -44,7 +46,7 @@ def pose_from_view(view_from_world: ArrayLike, eye: ArrayLike | None = None) -> 
     deviation = _deviation(matrix[:3, :3])
     if deviation > _LOOSEST:
         raise ValueError(f"view_from_world must only rotate and translate, but its 3x3 is {matrix[:3, :3].tolist()}")
-    inverse = geometry.invert_rigid(matrix) if deviation < 1e-14 else geometry.invert_affine(matrix)
+    inverse = geometry.invert_rigid(matrix) if deviation < _EXACT else geometry.invert_affine(matrix)
     if eye is not None:
         eye = geometry.as_vector(eye, "eye")
         if np.abs(eye - inverse[:3, 3]).max() > 1e-12 * np.abs(eye).max():
@@ -56,7 +58,10 @@ def pose_from_view(view_from_world: ArrayLike, eye: ArrayLike | None = None) -> 
 def pose_from_placement(world_from_view: ArrayLike) -> Pose:
     """Return the rigid pose with the eye, the gaze and (as nearly as it can be) the up of any affine placement."""
     matrix = _as_affine(world_from_view, "world_from_view")
-    if _deviation(matrix[:3, :3]) >= 1e-14:
+    deviation = _deviation(matrix[:3, :3])
+    if _EXACT <= deviation < _ROUNDED:
+        return Pose(geometry.invert_affine(matrix), matrix)
+    if deviation >= _ROUNDED:
         if not (matrix[:3, 1].any() and matrix[:3, 2].any()):
             raise ValueError(f"world_from_view must have a Y and a Z axis, but its 3x3 is {matrix[:3, :3].tolist()}")
         matrix[:3, :3] = geometry.view_basis(-matrix[:3, 2], matrix[:3, 1]).T

@@ -26,7 +26,8 @@ def frustum_planes(clip_from_space: ArrayLike) -> Floats:
 
 def clip_distances(clip: ArrayLike, *, half_cube: bool = False) -> Floats:
     """Return w + x, w - x and so on (..., 6) for clip coordinates (..., 4): negative outside that plane."""
-    return as_rows(clip, 4, "clip") @ (_HALF_CUBE if half_cube else _CUBE).T
+    distances: Floats = as_rows(clip, 4, "clip") @ (_HALF_CUBE if half_cube else _CUBE).T
+    return distances
 
 
 def inside_clip(clip: ArrayLike, *, half_cube: bool = False) -> NDArray[np.bool_]:

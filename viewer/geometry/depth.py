@@ -35,7 +35,7 @@ def depth_resolution(
         forward, backward = _window_depths(distance, near, far, parallel)
         stored = np.abs(forward if buffer == "float32" else backward).astype(np.float32)
         step = np.spacing(stored).astype(np.float64)
-    return step * (far - near) if parallel else step * distance * (distance / near) * (1 - near / far)
+    return np.asarray(step * (far - near if parallel else distance * (distance / near) * (1 - near / far)))
 
 
 def _window_depths(distance: Floats, near: float, far: float, parallel: bool) -> tuple[Floats, Floats]:

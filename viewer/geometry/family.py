@@ -20,7 +20,8 @@ def upright_axes(up: ArrayLike) -> Mat3:
         raise ValueError("up must have a direction, not (0, 0, 0)")
     right = np.array([1.0, 0, 0]) if abs(up[0]) < 0.9 else np.cross(up, (0, 0, 1))
     front = normalized(np.cross(right, up))
-    return np.array([np.cross(up, front), up, front]) + 0.0
+    axes: Mat3 = np.array([np.cross(up, front), up, front]) + 0.0
+    return axes
 
 
 def orbit_direction(*, azimuth_degrees: ArrayLike, elevation_degrees: ArrayLike, up: ArrayLike = (0, 1, 0)) -> Vec3:

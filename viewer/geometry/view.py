@@ -33,7 +33,8 @@ def view_basis(gaze: ArrayLike, up: ArrayLike = (0, 1, 0)) -> Mat3:
         u = [1.0, 0.0, 0.0] if abs(w[0]) < 0.9 else [0.0, 0.0, -1.0]
     v = _unit(_cross(w, u), "up")
     # u once more: the first one is not quite perpendicular to w when up is nearly parallel to it.
-    return np.array([_cross(v, w), v, w]) + 0.0
+    basis: Mat3 = np.array([_cross(v, w), v, w]) + 0.0  # adding zero turns -0 into 0
+    return basis
 
 
 def look_at_placement(*, eye: ArrayLike, target: ArrayLike, up: ArrayLike = (0, 1, 0)) -> Mat4:

@@ -1,0 +1,257 @@
+"""From parsed camera flags to a camera. Flags that contradict each other raise ValueError; none is ever ignored."""
+
+import math
+import sys
+from argparse import Namespace
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from viewer import geometry
+from viewer.camera import (
+    PROJECTIONS,
+    Calibrated,
+    Camera,
+    Framable,
+    Frustum,
+    Lens,
+    MatrixLens,
+    Oblique,
+    Orthographic,
+    Perspective,
+    Size,
+    screen_camera,
+    stereo_pair,
+)
+from viewer.camera.lenses import ParallelLens
+from viewer.errors import printable
+from viewer.geometry import Floats, Vec3
+
+if TYPE_CHECKING:
+    from viewer.scene import Scene
+
+_POSE = ("eye", "target", "up", "view")
+_LENS = ("projection", "fov", "shift", "ortho_height", "receding", "frustum", "matrix")
+CAMERA_FLAGS = (*_POSE, *_LENS, "near", "far", "camera", "camera_name", "screen", "stereo", "separation", "convergence")
+
+_EXCLUDES = {
+    "camera": (*_LENS, "screen"),
+    "camera_name": (*_LENS, "screen"),
+    "screen": (*_LENS, "target", "up", "view"),
+    "matrix": (*_LENS[:-1], "near", "far"),
+    "frustum": ("fov", "shift", "ortho_height"),
+    "view": ("eye",),
+}
+_ANY_SIDE = ("perspective", "orthographic")
+_Value = TypeVar("_Value")
+
+
+class _NoModel:
+    """What is framed when there is no model."""
+
+    bounds = np.array([[-1.0, -1, -1], [1, 1, 1]])
+    up = (0.0, 1.0, 0.0)
+
+    def outline_points(self) -> Floats:
+        return geometry.box_corners(self.bounds)
+
+
+def camera_from_flags(args: Namespace, scene: "Scene | None", default_size: Size) -> Camera:
+    """Return the camera that the flags describe. With none given, it frames the scene."""
+    for name, others in _EXCLUDES.items():
+        if getattr(args, name) is not None:
+            _refuse(args, others, _flag(name))
+    if args.stereo is None:
+        _refuse(args, ("separation", "convergence"), "a single camera: add --stereo left or --stereo right")
+    model, size = _NoModel() if scene is None else scene, args.size or default_size
+    if args.camera is not None:
+        camera = _from_file(args, model)
+    elif args.camera_name is not None:
+        camera = _from_model(args, scene, size)
+    elif args.screen is not None:
+        camera = _from_screen(args, size)
+    else:
+        camera = _aimed(args, model, _lens(args, size), size)
+    return camera if args.stereo is None else _one_eye(args, camera, _target(args, model))
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _refuse(args: Namespace, names: tuple[str, ...], other: str) -> None:
+    for name in names:
+        if getattr(args, name) is not None:
+            raise ValueError(f"{_flag(name)} cannot be used with {other}")
+
+
+def _target(args: Namespace, model: Framable) -> Vec3:
+    return geometry.as_vector(model.bounds.mean(axis=0) if args.target is None else args.target, "--target")
+
+
+def _lens(args: Namespace, size: Size) -> Lens:
+    if args.matrix is not None:
+        return MatrixLens(np.reshape(args.matrix, (4, 4)))
+    lens = _kind_of_lens(args)
+    kind = f"the {args.projection or ('parallel' if lens.is_parallel else 'perspective')} projection"
+    if isinstance(lens, Oblique) and args.receding is not None:
+        lens = replace(lens, angle_degrees=args.receding[0], depth_scale=args.receding[1])
+    else:
+        _refuse(args, ("receding",), kind)
+    if args.frustum is not None:
+        lens = _windowed(args, lens, size)
+    if isinstance(lens, ParallelLens):
+        _refuse(args, ("fov", "shift"), f"{kind}; its scale is --ortho-height")
+        lens = lens if args.ortho_height is None else replace(lens, height=args.ortho_height)
+    else:
+        _refuse(args, ("ortho_height",), kind)
+    if isinstance(lens, Perspective):
+        x, y = args.shift or (0, 0)
+        lens = Perspective(lens.fov_y_degrees if args.fov is None else args.fov, shift_x=x, shift_y=y)
+    return _with_planes(args, lens)
+
+
+def _kind_of_lens(args: Namespace) -> Lens:
+    if args.projection not in (None, "perspective"):
+        return PROJECTIONS[args.projection].lens
+    if args.projection is None and args.receding is not None:
+        return Oblique()
+    says_perspective = any(value is not None for value in (args.projection, args.fov, args.shift, args.frustum))
+    if not says_perspective and (args.ortho_height is not None or args.view is not None):
+        return Orthographic()
+    return PROJECTIONS["perspective"].lens if args.eye is None else Perspective()
+
+
+def _windowed(args: Namespace, lens: Lens, size: Size) -> Lens:
+    left, right, bottom, top = args.frustum
+    if not (left < right and bottom < top):
+        raise ValueError(f"--frustum needs L < R and B < T, not {left:g} {right:g} {bottom:g} {top:g}")
+    width, height = right - left, top - bottom
+    if isinstance(lens, ParallelLens):
+        return replace(lens, width=width, height=height, center_x=(left + right) / 2, center_y=(bottom + top) / 2)
+    if args.projection in ("one-point", "two-point"):
+        raise ValueError(f"--frustum cannot be used with the {args.projection} projection, which shifts its own lens")
+    if args.near is not None:
+        return Frustum(left=left, right=right, bottom=bottom, top=top, near=args.near)
+    # The same pyramid, but stated without a near plane, so that near can still be fitted.
+    fx, fy = size[0] / width, size[1] / height
+    return Calibrated(fx=fx, fy=fy, cx=-left * fx - 0.5, cy=top * fy - 0.5)
+
+
+def _with_planes(args: Namespace, lens: Lens) -> Lens:
+    if isinstance(lens, MatrixLens):
+        _refuse(args, ("near", "far"), "a raw matrix")
+        return lens
+    near, far = lens.near if args.near is None else args.near, lens.far if args.far is None else args.far
+    if isinstance(lens, Frustum) and lens.near and near and near > 0:  # keep the pyramid: its window moves with near
+        k = near / lens.near
+        return Frustum(
+            left=lens.left * k, right=lens.right * k, bottom=lens.bottom * k, top=lens.top * k, near=near, far=far
+        )
+    return replace(lens, near=near, far=far)
+
+
+def _aimed(args: Namespace, model: Framable, lens: Lens, size: Size) -> Camera:
+    up = model.up if args.up is None else args.up
+    side = None if args.projection in _ANY_SIDE else args.projection
+    if side is not None:
+        _refuse(
+            args,
+            ("view",) if side == "two-point" else ("view", "eye"),
+            f"--projection {side}, which sets the direction",
+        )
+    if args.eye is not None:
+        return _from_eye(args, model, lens, size, np.array(up, dtype=np.float64))
+    gaze = None
+    if side or args.view:
+        projection = PROJECTIONS[side or args.view]
+        (gaze, up), lens = projection.axes(up), projection.shifted(lens)
+    camera = Camera.framing(model, size, direction=gaze, up=up, lens=lens, target=args.target)
+    if isinstance(lens, ParallelLens) and isinstance(camera.lens, ParallelLens) and _has_scale(args):
+        return camera.with_lens(replace(camera.lens, height=lens.height, width=lens.width))
+    return camera
+
+
+def _has_scale(args: Namespace) -> bool:
+    return args.ortho_height is not None or args.frustum is not None
+
+
+def _from_eye(args: Namespace, model: Framable, lens: Lens, size: Size, up: Vec3) -> Camera:
+    target = _target(args, model)
+    camera, gaze = Camera.look_at(args.eye, target, up, lens=lens, size=size), target - args.eye
+    if args.projection == "two-point":
+        drop = -float(gaze @ geometry.normalized(up))
+        level = gaze + drop * geometry.normalized(up)
+        rise = math.degrees(math.atan2(drop, math.hypot(*level)))
+        if abs(rise) > 89:
+            raise ValueError("a two-point perspective looks level, so --eye cannot be straight above or below --target")
+        lens = replace(PROJECTIONS["two-point"], rise_degrees=rise).shifted(lens)
+        return Camera.placed(geometry.affine(geometry.view_basis(level, up).T, args.eye), lens=lens, size=size)
+    if isinstance(lens, ParallelLens) and not _has_scale(args):
+        lens = Camera.framing(model, size, direction=gaze, up=up, lens=lens, target=target).lens
+    return camera.with_lens(replace(lens, distance=math.hypot(*gaze)) if isinstance(lens, Oblique) else lens)
+
+
+def _from_screen(args: Namespace, size: Size) -> Camera:
+    if args.eye is None:
+        raise ValueError("--screen needs --eye")
+    a, b, c = np.reshape(args.screen, (3, 3))
+    return screen_camera(
+        eye=args.eye, lower_left=a, lower_right=b, upper_left=c, size=size, near=args.near, far=args.far
+    )
+
+
+def _from_file(args: Namespace, model: Framable) -> Camera:
+    from viewer.formats.cameras import load_reconstruction
+
+    found = load_reconstruction(args.camera, size=args.size, cameras_only=True)
+    for warning in found.warnings:
+        print(printable(f"warning: {args.camera}: {warning}"), file=sys.stderr)
+    camera = _named(found.cameras, args.camera_name, str(args.camera))
+    camera = camera.resized(args.size or camera.size)
+    lens = _with_planes(args, camera.lens)
+    if found.posed:
+        _refuse(args, _POSE, "a camera file that has a pose")
+    elif any(getattr(args, name) is not None for name in _POSE):
+        return _aimed(args, model, lens, camera.size)
+    return camera.with_lens(lens)
+
+
+def _from_model(args: Namespace, scene: "Scene | None", size: Size) -> Camera:
+    _refuse(args, _POSE, "--camera-name")
+    cameras = {} if scene is None else scene.cameras(time=getattr(args, "time", None))
+    if not cameras:
+        raise ValueError("--camera-name needs --camera FILE, or a model that has cameras of its own")
+    camera = _named(cameras, args.camera_name, "the model").camera(size)
+    return camera.with_lens(_with_planes(args, camera.lens))
+
+
+def _named(cameras: Mapping[str, _Value], name: str | None, owner: str) -> _Value:
+    """Return the camera of that name; its folders and suffix may be left out where that is not ambiguous."""
+    if name is not None and name in cameras:
+        return cameras[name]
+    paths = {key: PurePosixPath(key) for key in cameras}
+    matches = [key for key, path in paths.items() if name is None or name in (path.name, path.stem, f"./{key}")]
+    if len(matches) == 1:
+        return cameras[matches[0]]
+    choices = matches or list(cameras)
+    listed = ", ".join(choices[:6]) + (", ..." if len(choices) > 6 else "")
+    count = f"{len(matches) or 'no'} cameras" + ("" if name is None else f" called {name!r}")
+    raise ValueError(printable(f"{owner} has {count}; choose one with --camera-name: {listed}"))
+
+
+def _one_eye(args: Namespace, camera: Camera, target: Vec3) -> Camera:
+    distance = float(np.linalg.norm(target - camera.eye))
+    if args.screen is not None:
+        target = np.array(args.screen[:3])
+    ahead = float(camera.project(target)[2])
+    convergence = ahead if ahead > 0 and camera.distortion is None else math.inf
+    left, right = stereo_pair(
+        camera,
+        separation=distance / 30 if args.separation is None else args.separation,
+        convergence=convergence if args.convergence is None else args.convergence,
+    )
+    return left if args.stereo == "left" else right

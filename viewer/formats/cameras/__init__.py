@@ -1,0 +1,14 @@
+"""Camera files: COLMAP models, NeRF's transforms.json, OpenCV and ROS calibrations, and our own JSON."""
+
+from viewer.formats.cameras.reading import is_reconstruction, load_cameras, load_reconstruction
+from viewer.formats.cameras.reconstruction import Reconstruction
+from viewer.formats.cameras.writing import CAMERA_FORMATS, save_cameras
+
+__all__ = [
+    "CAMERA_FORMATS",
+    "Reconstruction",
+    "is_reconstruction",
+    "load_cameras",
+    "load_reconstruction",
+    "save_cameras",
+]
