@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from pathlib import Path
 
 import numpy as np
 
@@ -33,8 +32,6 @@ def load(
 
     Raises FileError if the file is missing, damaged, beyond the limits, or has nothing to draw.
     """
-    if root is not None and not Path(root).is_dir():
-        raise ValueError(f"root must be a folder, and {os.fspath(root)!r} is not")
     return read_source(Source(path, root=root, scene=scene, progress=progress))[1]
 
 

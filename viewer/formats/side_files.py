@@ -42,6 +42,8 @@ class Finder:
     """Looks up side files on disk. With a `root`, nothing outside it is found, links included."""
 
     def __init__(self, root: str | os.PathLike[str] | None = None) -> None:
+        if root is not None and not Path(root).is_dir():
+            raise ValueError(f"root must be a folder, and {os.fspath(root)!r} is not")
         self._root = None if root is None else Path(os.path.realpath(root))
         self._listings: dict[Path, dict[str, str]] = {}
 

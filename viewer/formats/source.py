@@ -3,11 +3,12 @@
 import io
 import os
 import stat
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
+from urllib.parse import unquote
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from numpy.typing import NDArray
 from viewer.errors import FileError, printable
 from viewer.formats import limits
 from viewer.formats.side_files import Finder, is_url
-from viewer.formats.textures import decode_image
+from viewer.formats.textures import decode_together, pixel_count
 
 Progress = Callable[[float, str], object]
 Pixels = NDArray[np.uint8]
@@ -44,7 +45,7 @@ class _Load:
         self.fraction = 0.0
         self.warnings: dict[str, None] = {}
         self.unlisted_warnings = 0
-        self.images: dict[str, Pixels | None] = {}
+        self.images: dict[object, Pixels | None] = {}
         self.pixels = 0
         self.stored_bytes = 0
         self.expanded_bytes = 0
@@ -165,32 +166,46 @@ class Source:
             self.warn(f"{what} {self.why_missing(name)}")
         return found
 
+    def name_in(self, uri: str) -> str:
+        """Undo percent-encoding, unless the exporter did none and the percent signs are the name's own."""
+        name = unquote(uri)
+        return uri if name != uri and not self.side_file(name) and self.side_file(uri) else name
+
     def why_missing(self, name: str) -> str:
         """Return the words for a side file that `side_file` did not find."""
         return f"'{name}' {'is a URL, and those are never opened' if is_url(name) else self._load.not_found}"
 
     def texture_image(self, name: str) -> Pixels | None:
         """Return the pixels of a side file, decoded once however it is spelt; or warn and return None."""
-        file = self.side_file(name, "texture")
-        if file is None:
-            return None
-        key = os.path.realpath(file.path) if file._given is None else str(file.path)
-        if key not in self._load.images:
-            try:
-                self._load.images[key] = self.embedded_image(file.data, name)
-            except FileError as error:
-                self.warn(f"texture '{name}' is left out: {error.cause}")
-                self._load.images[key] = None
-        return self._load.images[key]
+        return self.images([(name, None)])[0]
 
     def embedded_image(self, data: bytes, name: str) -> Pixels | None:
-        """Decode an image within the model's budget of pixels; or warn and return None."""
-        self.progress(0, "decoding textures")
-        budget = min(limits.MAX_IMAGE_PIXELS, limits.MAX_TOTAL_PIXELS - self._load.pixels)
+        """Return the pixels of an image file's bytes; or warn and return None."""
+        return self.images([(name, data)])[0]
+
+    def images(self, wanted: Iterable[tuple[str, bytes | None]]) -> list[Pixels | None]:
+        """Decode images side by side, within the model's budget of pixels: side files by name, or the bytes given."""
+        known, keys = self._load.images, []
+        admitted: list[tuple[object, str, bytes]] = []
+        for name, data in wanted:
+            file = self.side_file(name, "texture") if data is None else self._related(self.path, data)
+            keys.append(key := file and (file._given or os.path.realpath(file.path)))
+            if file and key not in known:
+                known[key] = None
+                with self._leaving_out(name):
+                    budget = min(limits.MAX_IMAGE_PIXELS, limits.MAX_TOTAL_PIXELS - self._load.pixels)
+                    self._load.pixels += pixel_count(file.data, max_pixels=budget)
+                    admitted.append((key, name, file.data))
+        with closing(decode_together([data for _, _, data in admitted])) as results:
+            for (key, name, _), result in zip(admitted, results, strict=True):
+                self.progress(0, "decoding textures")
+                with self._leaving_out(name):
+                    known[key] = result()
+        return [known.get(key) for key in keys]
+
+    @contextmanager
+    def _leaving_out(self, name: str) -> Iterator[None]:
         try:
-            pixels = decode_image(data, max_pixels=budget)
-        except ValueError as error:
-            self.warn(f"texture '{name}' is left out: {error}")
-            return None
-        self._load.pixels += pixels.shape[0] * pixels.shape[1]
-        return pixels
+            yield
+        except (FileError, ValueError) as error:
+            self.warn(f"texture '{name}' is left out: {getattr(error, 'cause', error)}")

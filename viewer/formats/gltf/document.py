@@ -5,7 +5,7 @@ import json
 import os
 import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import unquote, unquote_to_bytes
 
@@ -28,6 +28,7 @@ EXTENSIONS = (
     "KHR_node_visibility",
     "KHR_texture_transform",
 )
+_ORJSON_SIZES = range(1 << 18, 1 << 25)
 
 MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 """What using JSON of the wrong shape raises. Catching these costs a sound file nothing, as a schema check would."""
@@ -113,7 +114,7 @@ class Document:
         return self._spans[index]
 
     def _file(self, uri: str) -> bytes:
-        name = self.file_name(uri)
+        name = self.source.name_in(uri)
         file = self.source.side_file(name)
         if file is None:
             raise self.source.error(f"buffer {self.source.why_missing(name)}")
@@ -121,11 +122,6 @@ class Document:
         if key not in self._files:
             self._files[key] = file.data
         return self._files[key]
-
-    def file_name(self, uri: str) -> str:
-        """Undo percent-encoding, unless the exporter did none and the percent signs are the name's own."""
-        name = unquote(uri)
-        return uri if name != uri and not self.source.side_file(name) and self.source.side_file(uri) else name
 
     def _check_version(self) -> None:
         asset = self.json.get("asset")
@@ -161,9 +157,19 @@ def data_in(uri: str) -> bytes:
         raise ValueError("a data URI is not valid base64") from None
 
 
+def _loaded(text: bytes) -> Any:
+    """orjson is over twice as fast. The standard parser forgives more, says where a fault is, and needs less memory."""
+    if len(text) in _ORJSON_SIZES:
+        import orjson
+
+        with suppress(orjson.JSONDecodeError):
+            return orjson.loads(text)
+    return json.loads(decode_text(text), strict=False)
+
+
 def _parse(source: Source, text: bytes) -> Json:
     try:
-        parsed = json.loads(decode_text(text), strict=False)
+        parsed = _loaded(text)
     except json.JSONDecodeError as error:
         is_cut = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
         cause = "cut short" if is_cut else f"broken at line {error.lineno}, column {error.colno}: {error.msg}"

@@ -1,6 +1,8 @@
 """Materials, and the textures, samplers and images under them."""
 
 import math
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from viewer.formats.gltf.document import MALFORMED, Document, Json, data_in, extension, fault, is_data
@@ -10,6 +12,7 @@ from viewer.scene.material import AlphaMode, Filter, Wrap
 
 DEFAULT = Material(metallic=1.0, roughness=1.0, double_sided=False)
 
+_SPECULAR_GLOSSINESS = "KHR_materials_pbrSpecularGlossiness"
 _ALPHA_MODES: dict[str, AlphaMode] = {"OPAQUE": "opaque", "MASK": "mask", "BLEND": "blend"}
 _WRAPS: dict[Any, Wrap] = {33071: "clamp", 33648: "mirror"}
 _FILTERS: dict[Any, tuple[Filter, Filter | None]] = {
@@ -38,7 +41,7 @@ class Materials(dict[int | None, Material]):
         super().__init__({None: DEFAULT})
         self._document = document
         self._tables = {key: document.table(key) for key in ("materials", "textures", "samplers", "images")}
-        self._images: dict[tuple[Any, Any], Pixels | None] = {}
+        self._images: dict[int, Pixels | None] = {}
         self._textures: dict[tuple[Any, ...], Texture | None] = {}
 
     def __missing__(self, index: int) -> Material:
@@ -52,7 +55,7 @@ class Materials(dict[int | None, Material]):
     def _material(self, entry: Json) -> Material:
         extensions = entry.get("extensions", {})
         fields: dict[str, Any] = {"name": str(entry.get("name", "")), "double_sided": bool(entry.get("doubleSided"))}
-        if (model := extensions.get("KHR_materials_pbrSpecularGlossiness")) is not None:
+        if (model := extensions.get(_SPECULAR_GLOSSINESS)) is not None:
             fields["base_color"] = model.get("diffuseFactor", DEFAULT.base_color)
             fields["specular"] = tuple(map(float, model.get("specularFactor", (1, 1, 1))))
             fields["roughness"] = 1 - float(model.get("glossinessFactor", 1))
@@ -62,7 +65,7 @@ class Materials(dict[int | None, Material]):
             fields["metallic"] = float(model.get("metallicFactor", 1))
             fields["roughness"] = float(model.get("roughnessFactor", 1))
         for owner in (model, entry):
-            for key in owner.keys() & _SLOTS.keys():
+            for key in filter(_SLOTS.__contains__, owner):
                 fields[_SLOTS[key]] = None
                 with self._document.optional(f"the {key} of material '{fields['name']}'"):
                     fields[_SLOTS[key]] = self._texture(owner[key])
@@ -81,8 +84,8 @@ class Materials(dict[int | None, Material]):
         return Material(unlit="KHR_materials_unlit" in extensions, **fields)
 
     def _texture(self, use: Json) -> Texture | None:
-        transform = extension(use, "KHR_texture_transform") or {}
-        key = (use["index"], int(transform.get("texCoord", use.get("texCoord", 0))), _uv_matrix(transform))
+        transform: Json = extension(use, "KHR_texture_transform") or {}
+        key = (use["index"], int((use | transform).get("texCoord", 0)), _uv_matrix(transform))
         if key not in self._textures:
             self._textures[key] = self._new_texture(self._tables["textures"][key[0]], *key[1:])
         return self._textures[key]
@@ -108,15 +111,32 @@ class Materials(dict[int | None, Material]):
         )
 
     def _image(self, index: int) -> Pixels | None:
-        document, entry = self._document, self._tables["images"][index]
-        uri, view = key = entry.get("uri"), entry.get("bufferView")
-        if key not in self._images:
-            if view is None and not is_data(entry["uri"]):
-                self._images[key] = document.source.texture_image(document.file_name(entry["uri"]))
-            else:
-                data = data_in(str(uri)) if view is None else document.view_bytes(view)
-                self._images[key] = document.source.embedded_image(data, str(entry.get("name") or f"image {index}"))
-        return self._images[key]
+        if index not in self._images:
+            [self._images[index]] = self._document.source.images([self._image_file(index)])
+        return self._images[index]
+
+    def _image_file(self, index: int) -> tuple[str, bytes | None]:
+        entry = self._tables["images"][index]
+        name = str(entry.get("name") or f"image {index}")
+        if "bufferView" in entry:
+            return name, self._document.view_bytes(entry["bufferView"])
+        uri = entry["uri"]
+        return (name, data_in(uri)) if is_data(uri) else (self._document.source.name_in(uri), None)
+
+    def decode_ahead(self, meshes: Iterable[Json]) -> None:
+        """Decode together the images that these meshes will ask for. Faults are reported when they do ask."""
+        if len(self._tables["images"]) < 2:
+            return
+        files: dict[int, tuple[str, bytes | None]] = {}
+        with suppress(*MALFORMED):
+            used = dict.fromkeys(primitive.get("material") for mesh in meshes for primitive in mesh["primitives"])
+            for entry in (self._tables["materials"][index] for index in used if index is not None):
+                model = extension(entry, _SPECULAR_GLOSSINESS) or entry.get("pbrMetallicRoughness", {})
+                for use in (owner[key] for owner in (model, entry) for key in _SLOTS if key in owner):
+                    texture = self._tables["textures"][use["index"]]
+                    image = (extension(texture, "EXT_texture_webp") or texture)["source"]
+                    files[image] = files.get(image) or self._image_file(image)
+        self._images.update(zip(files, self._document.source.images(files.values()), strict=True))
 
 
 def _uv_matrix(transform: Json) -> tuple[tuple[float, float, float], tuple[float, float, float]]:

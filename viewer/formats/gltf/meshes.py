@@ -1,6 +1,6 @@
 """glTF meshes. Each primitive is read as an unchecked Mesh; all are checked at once, and then a mesh's are joined."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from viewer.formats.gltf.document import MALFORMED, Document, Json, extension, f
 from viewer.formats.gltf.draco import decompress
 from viewer.formats.gltf.materials import Materials
 from viewer.formats.joining import joined, without_unused_vertices
+from viewer.formats.skinning import strongest_influences
 from viewer.formats.soundness import made_sound
 from viewer.scene import Mesh, MorphTarget
 from viewer.scene.changes import read_only
@@ -24,13 +25,14 @@ _PLAIN_ATTRIBUTES = {
 }
 _NUMBERED_WIDTHS = {"TEXCOORD": (2,), "JOINTS": (4,), "WEIGHTS": (4,)}
 _MAX_SETS = 32
-_MAX_INFLUENCES = 8
 
 
-def read_meshes(document: Document, accessors: Accessors, wanted: Iterable[int]) -> dict[int, Mesh]:
+def read_meshes(document: Document, accessors: Accessors, wanted: Collection[int]) -> dict[int, Mesh]:
     """Return the wanted meshes by index. Those with nothing to draw are left out."""
     source, table = document.source, document.table("meshes")
-    reader = _PrimitiveReader(document, accessors)
+    materials = Materials(document)
+    materials.decode_ahead(table[index] for index in wanted)
+    reader = _PrimitiveReader(document, accessors, materials)
     primitives: list[Mesh] = []
     spans: dict[int, slice] = {}
     for done, index in enumerate(wanted):
@@ -53,11 +55,11 @@ def read_meshes(document: Document, accessors: Accessors, wanted: Iterable[int])
 
 
 class _PrimitiveReader:
-    def __init__(self, document: Document, accessors: Accessors) -> None:
+    def __init__(self, document: Document, accessors: Accessors, materials: Materials) -> None:
         self._document = document
         self._source = document.source
         self._accessors = accessors
-        self._materials = Materials(document)
+        self._materials = materials
         self._influences: dict[tuple[int, ...], tuple[list[Array], Array, Array]] = {}
 
     def read(self, primitive: Json, name: str) -> Mesh:
@@ -126,7 +128,7 @@ class _PrimitiveReader:
             self._source.reserve(2 * sum(values.nbytes for values in stored), "its skin weights")
             self._influences[key] = (
                 stored,
-                *_strongest(np.hstack(stored[: len(sets)]), np.hstack(stored[len(sets) :])),
+                *strongest_influences(np.hstack(stored[: len(sets)]), np.hstack(stored[len(sets) :])),
             )
         _, fields["joints"], fields["weights"] = self._influences[key]
 
@@ -139,17 +141,6 @@ class _PrimitiveReader:
                 if len(values) != len(fields[field]):
                     raise ValueError(f"it has {len(fields[field])} positions, but a morph target has {len(values)}")
         return MorphTarget(**displacements)
-
-
-def _strongest(joints: Array, weights: Array) -> tuple[Array, Array]:
-    """Return each vertex's strongest joints, and their weights scaled to a sum of 1."""
-    weights = np.where(np.isfinite(weights) & (weights > 0), weights, np.float32(0))
-    if weights.shape[1] > _MAX_INFLUENCES:
-        order = np.argsort(-weights, axis=1, kind="stable")[:, :_MAX_INFLUENCES]
-        joints, weights = np.take_along_axis(joints, order, axis=1), np.take_along_axis(weights, order, axis=1)
-    weights[~weights.any(axis=1), 0] = 1
-    weights /= weights.sum(axis=1, keepdims=True)
-    return read_only(np.where(weights > 0, joints, 0).astype(np.uint16)), read_only(weights)
 
 
 def _elements(indices: Array, mode: int) -> tuple[str, Array]:

@@ -1,0 +1,118 @@
+import gc
+import os
+import pickle
+import subprocess
+import sys
+
+import pytest
+from support import collada_files
+from support.gltf_files import everything, one_triangle
+
+from viewer.errors import FileError
+from viewer.formats import gltf as gltf_reader
+from viewer.formats import limits
+from viewer.formats.detection import detect
+from viewer.formats.loading import load
+from viewer.formats.source import Source
+from viewer.scene.summary import summarize
+
+
+@pytest.mark.parametrize("suffix", [".obj", ".STL", ".glb", ".txt", ""])
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("glTF", one_triangle().glb()),
+        ("glTF", one_triangle().text().encode("utf-16")),
+        ("COLLADA", collada_files.document().encode("utf-8-sig")),
+        ("PLY", b"ply\r\nformat ascii 1.0\r\n"),
+        ("STL", b"solid a\n facet normal 0 0 1\n"),
+        ("STL", b"ply format ".ljust(80) + b"\1\0\0\0" + bytes(50)),
+        ("OFF", b"# by hand\nCOFF\n3 1 0\n"),
+        ("OBJ", b"# solid\nv 0 .5 -1e3\n"),
+        ("FBX", b"Kaydara FBX Binary  \0"),
+        ("STEP", b"ISO-10303-21;\n"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_content_decides_the_format(name, content, suffix):
+    assert detect(Source(f"model{suffix}", content)).name == name
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.glb", b"", "the file is empty"),
+        ("a.txt", b"hello", "not a model in a known format"),
+        ("a.glb", b"version https://git-lfs.github.com/spec/v1\n", "Git LFS pointer"),
+        ("a.obj", b"\n<!DOCTYPE html><html>", "web page"),
+        ("a.gltf", b'{"asset": {"version": "2', "JSON is cut short"),
+        ("a.gltf", b'{"asset":\n ?}', "line 2, column 2"),
+        ("a.gltf", b"[" * 100_000, "nested too deeply"),
+        ("a.zae", b"PK\3\4 and no more", "cut short or damaged"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_not_a_model_is_named(tmp_path, name, content, cause):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(FileError, match=f"{name}: .*{cause}"):
+        load(tmp_path / name)
+
+
+def test_what_is_not_a_file_is_named(tmp_path):
+    with pytest.raises(FileError, match=r"gone\.glb: cannot read it: No such file"):
+        load(tmp_path / "gone.glb")
+    with pytest.raises(FileError, match="it is a folder"):
+        load(tmp_path)
+    with pytest.raises(ValueError, match="root must be a folder"):
+        one_triangle().load(tmp_path, root=tmp_path / "gone")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_refused_without_waiting_for_a_writer(tmp_path):
+    os.mkfifo(tmp_path / "pipe.glb")
+    with pytest.raises(FileError, match="not a regular file"):
+        load(tmp_path / "pipe.glb")
+
+
+@pytest.mark.parametrize(("error", "cause"), [(MemoryError(), "not enough memory"), (IndexError("a\nb"), "file: a b$")])
+def test_whatever_a_reader_trips_on_is_one_line(tmp_path, monkeypatch, error, cause):
+    def trip(source):
+        raise error
+
+    monkeypatch.setattr(gltf_reader, "read", trip)
+    with pytest.raises(FileError, match=cause):
+        one_triangle().load(tmp_path)
+    assert gc.isenabled()
+
+
+def test_progress_rises_to_one_and_can_cancel_at_every_call(tmp_path):
+    path, fractions = everything().save(tmp_path), []
+    load(path, progress=lambda fraction, what: fractions.append(fraction))
+    assert fractions == sorted(fractions)
+    assert (fractions[0], fractions[-1], len(set(fractions)) > 3) == (0, 1, True)
+    for calls in range(len(fractions)):
+        allowed = [None] * calls
+        with pytest.raises(IndexError, match="pop from empty list"):
+            load(path, progress=lambda *_, allowed=allowed: allowed.pop())
+
+
+def test_a_scene_outlives_its_file_and_can_be_pickled(tmp_path):
+    scene = everything().load(tmp_path)
+    before = summarize(scene)
+    (tmp_path / "model.glb").write_bytes(b"")
+    assert summarize(pickle.loads(pickle.dumps(scene))) == before
+
+
+def test_warnings_are_printable_short_and_few(tmp_path):
+    gltf = one_triangle()
+    gltf.json["extensionsUsed"] = ["\x1b[2J\n", "x" * 10_000, *map(str, range(limits.MAX_WARNINGS))]
+    warnings = gltf.load(tmp_path).warnings
+    assert warnings[0].startswith("extension \\x1b[2J\\n is")
+    assert len(warnings[1]) < 500
+    assert warnings[limits.MAX_WARNINGS :] == ["and 2 more warnings"]
+
+
+def test_a_plain_glb_imports_no_other_formats_libraries(tmp_path):
+    code = "import sys; from viewer.formats.loading import load; load(sys.argv[1]); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code, one_triangle().save(tmp_path)], text=True).split()
+    assert not {"PIL", "DracoPy", "orjson", "trimesh", "xml.etree", "mapbox_earcut", "moderngl"} & set(modules)

@@ -1,0 +1,121 @@
+"""Report what is in a model: counts, bounds, hierarchy, materials, cameras, animations and warnings."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from viewer.errors import printable
+
+Report = dict[str, Any]
+
+JSON_VERSION = 1
+_MOST_ROWS = 30
+_MOST_INDENTS = 20
+_ELEMENTS = ("triangles", "lines", "points")
+_SINGULAR = {"vertices": "vertex", "meshes": "mesh"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a model")
+    parser.add_argument("--json", action="store_true", help="print everything as one JSON object")
+    parser.add_argument("--all", action="store_true", help=f"list every row, not the first {_MOST_ROWS} of each kind")
+    parser.add_argument("--scene", metavar="N|NAME", help="which of the file's scenes to read")
+    parser.add_argument("--root", metavar="DIR", help="read side files from inside this folder only")
+
+
+def run(args: argparse.Namespace) -> int:
+    from viewer.formats.loading import read_source
+    from viewer.formats.source import Source
+    from viewer.scene.summary import summarize
+
+    choice = int(args.scene) if args.scene and args.scene.isdecimal() else args.scene
+    source = Source(args.file, root=args.root, scene=choice)
+    found, scene = read_source(source)
+    report = {"version": JSON_VERSION, "file": args.file, "format": found.name, "bytes": source.size}
+    report |= summarize(scene)
+    if args.json:
+        print(json.dumps(report, indent=2, allow_nan=False))
+    else:
+        encoding = sys.stdout.encoding or "utf-8"
+        for line in _lines(report, None if args.all else _MOST_ROWS):
+            print(printable(line).encode(encoding, "backslashreplace").decode(encoding))
+    return 0
+
+
+def _lines(report: Report, most: int | None) -> Iterator[str]:
+    counts, drawn, (low, high) = report["counts"], report["drawn"], report["bounds"]
+    yield f"{report['file']}: {report['format']}, {report['bytes']:,} bytes"
+    yield f"  contents  {_counted(counts, [key for key in counts if key not in (*drawn, 'objects')])}"
+    yield f"  geometry  {_counted(counts, drawn)}"
+    if any(drawn[key] != counts[key] for key in drawn):
+        yield f"  drawn     {_counted(drawn, drawn) or 'nothing'}"
+    yield f"  bounds    {_vector(low, 8)} to {_vector(high, 8)}"
+    size = " x ".join(f"{end - start:.6g}" for start, end in zip(low, high, strict=True))
+    yield f"  size      {size} {report['unit'] or '(no unit given)'}"
+    axes = [f"{'+' if value > 0 else '-'}{axis}" for axis, value in zip("XYZ", report["up"], strict=True) if value]
+    yield f"  up        {axes[0] if len(axes) == 1 else _vector(report['up'])}"
+    sections = {
+        "nodes": _tree(report),
+        "materials": map(_material, report["materials"]),
+        "cameras": map(_camera, report["cameras"]),
+        "animations": (
+            f"{index} {item['name'] or '(unnamed)'}: {item['duration']:.4g} s, {_counted(item, ['nodes']) or 'empty'}"
+            for index, item in enumerate(report["animations"])
+        ),
+        "warnings": report["warnings"],
+    }
+    for key, rows in sections.items():
+        if report[key]:
+            yield from ("", "Hierarchy" if key == "nodes" else key.capitalize())
+            yield from (f"  {row}" for row in islice(rows, most))
+            if most and len(report[key]) > most:
+                yield f"  ... and {len(report[key]) - most:,} more; --all lists them"
+
+
+def _counted(counts: Report, keys: Iterable[str]) -> str:
+    def phrase(key: str) -> str:
+        return f"{counts[key]:,} {_SINGULAR.get(key, key[:-1]) if counts[key] == 1 else key}".replace("_", " ")
+
+    return ", ".join(phrase(key) for key in keys if counts[key])
+
+
+def _vector(values: Iterable[float], digits: int = 4) -> str:
+    return f"({', '.join(f'{value:.{digits}g}' for value in values)})"
+
+
+def _tree(report: Report) -> Iterator[str]:
+    depths: list[int] = []
+    for node in report["nodes"]:
+        depths.append(0 if node["parent"] is None else depths[node["parent"]] + 1)
+        name, facts = node["name"], []
+        if node["mesh"] is not None:
+            mesh = report["meshes"][node["mesh"]]
+            name = name or mesh["name"]
+            facts = [f"object {node['object_id']}", _counted(mesh, [*_ELEMENTS, "morph_targets"])]
+        facts += [_counted(node, ["instances", "joints"]), "camera" * node["camera"], "hidden" * (not node["visible"])]
+        facts += [f"{node['light']} light"] if node["light"] else []
+        details = ", ".join(filter(None, facts))
+        yield f"{'  ' * min(depths[-1], _MOST_INDENTS)}{name or '(unnamed)'}{f': {details}' if details else ''}"
+
+
+def _material(material: Report) -> str:
+    facts = [f"colour {_vector(material['base_color'], 3)}"]
+    if material["unlit"]:
+        facts.append("unlit")
+    elif material["specular"] is not None:
+        facts += [f"specular {_vector(material['specular'], 3)}", f"glossiness {1 - material['roughness']:.3g}"]
+    else:
+        facts += [f"metallic {material['metallic']:.3g}", f"roughness {material['roughness']:.3g}"]
+    facts += ["emissive"] * any(material["emissive"]) + ["two-sided"] * material["double_sided"]
+    facts += [f"alpha {material['alpha_mode']}"] * (material["alpha_mode"] != "opaque")
+    for slot, texture in material["textures"].items():
+        facts.append(f"{slot.replace('_', '-').replace('color', 'colour')} map {texture['width']}x{texture['height']}")
+    return f"{material['name'] or '(unnamed)'}: {', '.join(facts)}"
+
+
+def _camera(camera: Report) -> str:
+    extent = f"{camera['height']:.4g} high" if "height" in camera else f"{camera['fov_y_degrees']:.4g} degrees"
+    return f"{camera['name']}: {camera['projection']}, {extent}, at {_vector(camera['eye'], 6)}"
