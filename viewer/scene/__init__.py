@@ -2,6 +2,7 @@
 
 from viewer.scene.animation import Animation, Curve, Skin, Track
 from viewer.scene.attachments import Light, NodeCamera, PlacedCamera
+from viewer.scene.environment import Environment
 from viewer.scene.material import Material, Texture
 from viewer.scene.mesh import Mesh, MorphTarget
 from viewer.scene.node import Node
@@ -10,6 +11,7 @@ from viewer.scene.scene import Scene
 __all__ = [
     "Animation",
     "Curve",
+    "Environment",
     "Light",
     "Material",
     "Mesh",

@@ -2,16 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-import numpy as np
-
-from viewer.camera import Camera
-from viewer.geometry import look_at
+from viewer.camera import Camera, Lens
 from viewer.geometry.arrays import Mat4
-
-if TYPE_CHECKING:
-    from viewer.camera import Lens
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +24,7 @@ class Light:
 class NodeCamera:
     """A camera stored in a file. `aspect` is the width over the height that the file asks for, if it does."""
 
-    lens: "Lens"
+    lens: Lens
     aspect: float | None = None
     name: str = ""
 
@@ -44,7 +38,4 @@ class PlacedCamera:
 
     def camera(self, size: tuple[int, int]) -> Camera:
         """Return it for a picture of this size. Scale and shear on its path move the eye but do not warp the view."""
-        eye, up = self.world_from_node[:3, 3], self.world_from_node[:3, 1]
-        view_from_world = look_at(eye=np.zeros(3), target=-self.world_from_node[:3, 2], up=up)
-        view_from_world[:3, 3] = -view_from_world[:3, :3] @ eye
-        return Camera(view_from_world=view_from_world, lens=self.stored.lens, size=size)
+        return Camera.placed(self.world_from_node, lens=self.stored.lens, size=size)

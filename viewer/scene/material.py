@@ -36,7 +36,9 @@ class Texture:
     def __post_init__(self) -> None:
         image = np.asarray(self.image)
         if image.dtype != np.uint8 or image.ndim < 2 or image.shape[2:] not in ((), (3,), (4,)) or not image.size:
-            raise ValueError(f"a texture must be uint8, (H, W), (H, W, 3) or (H, W, 4), not {image.dtype} {image.shape}")
+            raise ValueError(
+                f"a texture must be uint8, (H, W), (H, W, 3) or (H, W, 4), not {image.dtype} {image.shape}"
+            )
         object.__setattr__(self, "image", locked_copy(image, np.uint8))
         for wrap in (self.wrap_u, self.wrap_v):
             _check_choice("a wrap mode", wrap, get_args(Wrap))

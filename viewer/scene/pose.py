@@ -96,7 +96,9 @@ class Pose:
                 bound, points = points, np.zeros_like(points)
                 for joints, weights in zip(mesh.joints[indices].T, mesh.weights[indices].T, strict=True):
                     matrices = deformation.model_from_bind[:, :3].take(joints, axis=0, mode="clip")
-                    points += weights[:, None] * (np.einsum("nij,nj->ni", matrices[:, :, :3], bound) + matrices[:, :, 3])
+                    points += weights[:, None] * (
+                        np.einsum("nij,nj->ni", matrices[:, :, :3], bound) + matrices[:, :, 3]
+                    )
         return transform_points(self.world_from_model[placement], points)
 
     @cached_property

@@ -39,11 +39,8 @@ class Scene:
         self.animations = list(animations)
         self.warnings = list(warnings)
         self.name = name
-        self._forget()
-
-    def _forget(self) -> None:
         self._layout: tuple[int, list[Any], Layout] | None = None
-        self._pose: tuple[tuple[Any, ...], Pose] | None = None
+        self._poses: dict[bool, tuple[tuple[Any, ...], Pose]] = {}  # the last one at rest, and the last in motion
 
     @property
     def nodes(self) -> list[Node]:
@@ -113,10 +110,10 @@ class Scene:
             raise ValueError(f"time must be finite, not {time}")
         playing = None if time is None else self._animation(animation)
         key = (CLOCK.structure, CLOCK.motion, playing, playing and time)
-        known = self._pose
+        known = self._poses.get(playing is None)
         if known is None or known[0] != key:
             with np.errstate(over="ignore", invalid="ignore"):
-                known = self._pose = (key, Pose(self.layout(), playing, time or 0.0))
+                known = self._poses[playing is None] = (key, Pose(self.layout(), playing, time or 0.0))
         return known[1]
 
     def _animation(self, choice: int | str) -> Animation | None:
@@ -129,7 +126,7 @@ class Scene:
         raise ValueError(f"there is no animation {choice!r}; the scene has: {names or 'none'}")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_layout": None, "_pose": None}
+        return {**self.__dict__, "_layout": None, "_poses": {}}
 
     def __repr__(self) -> str:
         layout = self.layout()

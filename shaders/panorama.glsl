@@ -1,0 +1,25 @@
+// Light from the user's equirectangular image, blurred ahead of time. Karis, "Real Shading in Unreal Engine 4", 2013.
+uniform mat3 light_from_world;
+uniform sampler2D sharp_panorama;
+uniform sampler2DArray blurred_panoramas;  // a layer for each of BLUR_LEVELS roughnesses, then the diffuse light
+
+vec2 panorama_uv(vec3 direction_world) {
+    vec3 direction = light_from_world * direction_world;
+    return vec2(0.5 + atan(direction.x, -direction.z) / 6.28318531, acos(clamp(direction.y, -1.0, 1.0)) / 3.14159265);
+}
+
+vec3 blurred_panorama(vec2 uv, float layer) {
+    return textureLod(blurred_panoramas, vec3(uv, layer), 0.0).rgb;
+}
+
+vec3 diffuse_light(vec3 normal_world) {
+    return blurred_panorama(panorama_uv(normal_world), float(BLUR_LEVELS));
+}
+
+vec3 specular_light(vec3 direction_world, float roughness) {
+    vec2 uv = panorama_uv(direction_world);
+    float level = roughness * float(BLUR_LEVELS);
+    float below = min(floor(level), float(BLUR_LEVELS - 1));
+    vec3 sharper = below < 1.0 ? textureLod(sharp_panorama, uv, 0.0).rgb : blurred_panorama(uv, below - 1.0);
+    return mix(sharper, blurred_panorama(uv, below), level - below);
+}

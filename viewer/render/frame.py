@@ -1,0 +1,79 @@
+"""What a render returns."""
+
+import io
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.camera import Camera
+
+OUTPUTS = ("color", "depth", "normal", "object_id", "face_id", "mask", "points", "window_depth")
+
+
+class Frame:
+    """The outputs that were asked for, top row first; the others are None.
+
+    color         (H, W, 4) uint8: sRGB with straight alpha
+    depth         (H, W) float32: distance along the view axis; inf where nothing is
+    normal        (H, W, 3) float32: the unit shading normal in world space, on the side seen; 0 where nothing is
+    object_id     (H, W) int32: index into `scene.objects`; -1 where nothing is
+    face_id       (H, W) int32: index into that object's `mesh.triangles`, then its lines and points; -1 where nothing is
+    window_depth  (H, W) float32: OpenGL's depth buffer under the textbook matrix, from 0 at near to 1 at far
+    camera        the camera that took it, with near and far as they were fitted
+
+    All but colour are sampled at pixel centres. `mask` and `points` follow from depth, and exist whenever it does.
+    """
+
+    def __init__(self, camera: Camera, images: Mapping[str, NDArray[Any]], corner: tuple[int, int] = (0, 0)) -> None:
+        self.camera = camera
+        self._corner = corner
+        self.color: NDArray[np.uint8] | None = images.get("color")
+        self.depth: NDArray[np.float32] | None = images.get("depth")
+        self.normal: NDArray[np.float32] | None = images.get("normal")
+        self.object_id: NDArray[np.int32] | None = images.get("object_id")
+        self.face_id: NDArray[np.int32] | None = images.get("face_id")
+        self.window_depth: NDArray[np.float32] | None = images.get("window_depth")
+
+    @cached_property
+    def mask(self) -> NDArray[np.bool_] | None:
+        """(H, W) bool: where something is."""
+        if self.depth is not None:
+            return np.isfinite(self.depth)
+        ids = self.face_id if self.object_id is None else self.object_id
+        return None if ids is None else ids >= 0
+
+    @cached_property
+    def points(self) -> NDArray[np.float64] | None:
+        """(H, W, 3) float64: the world point seen at each pixel; NaN where nothing is."""
+        if self.depth is None:
+            return None
+        rows, columns = np.nonzero(np.isfinite(self.depth))
+        pixels = np.column_stack(
+            [columns + self._corner[0] + 0.5, rows + self._corner[1] + 0.5, self.depth[rows, columns]]
+        )
+        points = np.full((*self.depth.shape, 3), np.nan)
+        points[rows, columns] = self.camera.unproject(pixels)
+        return points
+
+    def __repr__(self) -> str:
+        held = [name for name in OUTPUTS if name not in ("mask", "points") and getattr(self, name) is not None]
+        return f"<Frame of a {self.camera.size[0]}x{self.camera.size[1]} camera: {', '.join(held)}>"
+
+    def _repr_png_(self) -> bytes | None:
+        """Show the colour in a notebook; without it, depth or the mask in grey."""
+        from PIL import Image
+
+        pixels = self.color
+        if pixels is None and self.mask is not None:
+            pixels = np.where(self.mask, 255, 0).astype(np.uint8)
+            if self.depth is not None and self.mask.any():
+                seen = self.depth[self.mask]
+                pixels[self.mask] = 255 - 200 * (seen - seen.min()) / (np.ptp(seen) or 1)
+        if pixels is None:
+            return None
+        stream = io.BytesIO()
+        Image.fromarray(pixels).save(stream, "PNG")
+        return stream.getvalue()

@@ -1,0 +1,48 @@
+"""Everything that one picture is made from."""
+
+from dataclasses import dataclass, field
+
+from viewer.camera import Camera
+from viewer.geometry import Floats, Mat3, Mat4
+from viewer.render.look import Look
+from viewer.scene import Scene
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Staging:
+    """What the window and the inspector add to a picture. Not part of the public interface.
+
+    overlay               drawn with the scene, into colour alone; neither cut nor warped
+    highlight             object ids to tint
+    clip_planes           (N, 4), world space, at most 7: only what is on the positive side of all is drawn
+    warp                  a projective 4x4 that moves the scene, after lighting, before the camera sees it. Give the lens
+                          its near and far, and clip away what would get a negative w
+    subject               a fitted camera: whatever it would clip or cull is dimmed
+    normals_by_transform  carry normals by T itself, to show the error
+    two_sided             cull no faces
+    budget                about how many triangles, lines and points to draw: a draft, for a camera in motion
+    pixel_ratio           multiplies every size that is given in pixels
+    light_from_world      holds the environment still, whatever the camera does
+    """
+
+    overlay: Scene | None = None
+    highlight: frozenset[int] = frozenset()
+    clip_planes: Floats | None = None
+    warp: Mat4 | None = None
+    subject: Camera | None = None
+    normals_by_transform: bool = False
+    two_sided: bool = False
+    budget: int | None = None
+    pixel_ratio: float = 1.0
+    light_from_world: Mat3 | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Shot:
+    scene: Scene
+    camera: Camera
+    look: Look = field(default_factory=Look)
+    samples: int = 4
+    time: float | None = None
+    animation: int | str = 0
+    staging: Staging = field(default_factory=Staging)
