@@ -24,12 +24,13 @@ def parse_yaml(text: str) -> Any:
     if len(text) > _LARGEST_TEXT:
         raise ValueError("it is too large to be a calibration")
     # OpenCV's "%YAML:1.0" is not YAML, and older versions leave out the "---" that a directive needs.
-    text = re.sub(r"^%YAML.*", "", text, flags=re.MULTILINE).replace("\t", "    ")
+    hint = "; indent it with spaces, not tabs" if "\n\t" in text else ""
+    text = re.sub(r"^%YAML.*", "", text, flags=re.MULTILINE).replace("\t", "    ").replace("\xa0", " ")
     try:
         return next((document for document in yaml.load_all(text, Loader=yaml.BaseLoader) if document), None)
     except yaml.MarkedYAMLError as error:
         line = f" at line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise ValueError(f"it is neither JSON nor YAML: {error.problem}{line}") from None
+        raise ValueError(f"it is neither JSON nor YAML: {error.problem}{line}{hint}") from None
     except yaml.YAMLError:
         raise ValueError("it is not a camera file: it is not text") from None
 

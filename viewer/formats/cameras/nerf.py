@@ -102,7 +102,8 @@ def _focal_length(values: dict[str, Any], axis: str, pixels: int) -> float | Non
 
 
 def _lens(values: dict[str, Any], size: Size) -> Calibrated:
-    model = next((key for key in _OTHER_LENSES if values.get(key)), str(values.get("camera_model", "OPENCV"))).upper()
+    model = next((key for key in _OTHER_LENSES if values.get(key)), str(values.get("camera_model") or "OPENCV"))
+    model = model.strip().upper()
     if model != "PERSPECTIVE":
         parameter_names(model)
     fisheye = "FISHEYE" in model or is_true(values.get("is_fisheye"))
@@ -111,6 +112,8 @@ def _lens(values: dict[str, Any], size: Size) -> Calibrated:
     if fx is None or fy is None:
         raise ValueError("it has neither fl_x nor camera_angle_x")
     found = {key: number(values[key], key) for key in ("cx", "cy", *_COEFFICIENTS) if key in values}
+    if ("cx" in found) != ("cy" in found):
+        raise ValueError("it has only one of cx and cy")
     if "distortion_params" in values:
         found |= zip(_COEFFICIENTS, numbers(values["distortion_params"], "distortion_params", (6,)), strict=False)
     if fisheye and any(found.get(key) for key in ("p1", "p2", "k5", "k6")):
