@@ -124,6 +124,14 @@ def vast_image():
     return gltf.glb()
 
 
+def vast_draco():
+    gltf = Gltf()
+    header = b"DRACO\2\3\0\0\0\0" + struct.pack("<I", 10**8) + b"\1\1\0\t\3\0\0\0"
+    packed = {"KHR_draco_mesh_compression": {"bufferView": gltf.view(header), "attributes": {"POSITION": 0}}}
+    gltf.shape(gltf.primitive(extensions=packed))
+    return gltf.glb()
+
+
 def doubling_collada():
     nodes = "".join(f'<node id="n{at}">' + f'<instance_node url="#n{at + 1}"/>' * 2 + "</node>" for at in range(64))
     return collada_files.document(nodes=f'{nodes}<node id="n64">{collada_files.SHAPE}</node>').encode()
@@ -145,7 +153,7 @@ for path in sys.argv[1:]:
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is enforced on Linux")
 def test_small_files_that_expand_without_bound_meet_a_limit_before_4_gb(tmp_path):
     files = [doubling_nodes(), implied_zeros(), implied_zeros(150_000_000), overlapping_accessors(), vast_image()]
-    files += [instances(10**9, 3), instances(100_000, 300_000), doubling_collada()]
+    files += [instances(10**9, 3), instances(100_000, 300_000), vast_draco(), doubling_collada()]
     for number, data in enumerate(files):
         (tmp_path / str(number)).write_bytes(data)
     with zipfile.ZipFile(tmp_path / "zipped", "w", zipfile.ZIP_DEFLATED, compresslevel=6) as archive:

@@ -78,6 +78,9 @@ def joined(pieces: Sequence[Mesh], source: Source) -> Mesh:
 
 def _joined_vertices(pieces: list[Mesh], source: Source) -> dict[str, Any]:
     ends = np.cumsum([len(piece.positions) for piece in pieces]).tolist()
+    source.reserve(
+        1024 * len(pieces) * max(len(vertex_arrays(piece)) - len(_PER_VERTEX) for piece in pieces), "its meshes"
+    )
 
     def stacked(parts: Sequence[Array | None], name: str = "") -> Array | None:
         given = [part for part in parts if part is not None]

@@ -7,7 +7,10 @@ MAX_FILE_BYTES = 16 << 30
 """A model or a side file."""
 
 MAX_EXPANDED_BYTES = 2 << 30
-"""All that is unpacked or made up: archive members, decompressed meshes, and copies of shared or implied arrays."""
+"""All that is unpacked or made up: archive members, decompressed meshes, and copies of shared or implied arrays.
+
+Work that a file can multiply without using memory, such as sampling an animation, is charged to this budget too.
+"""
 
 MAX_EXPANSION_RATIO = 16
 """A file may expand beyond MAX_EXPANDED_BYTES only while it stays within this multiple of its own size."""

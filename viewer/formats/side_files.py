@@ -44,7 +44,7 @@ class Finder:
     def __init__(self, root: str | os.PathLike[str] | None = None) -> None:
         if root is not None and not Path(root).is_dir():
             raise ValueError(f"root must be a folder, and {os.fspath(root)!r} is not")
-        self._root = None if root is None else Path(os.path.realpath(root))
+        self.root = None if root is None else Path(os.path.realpath(root))
         self._listings: dict[Path, dict[str, str]] = {}
 
     def find(self, folder: Path, name: str) -> Path | None:
@@ -59,7 +59,7 @@ class Finder:
         return None
 
     def allows(self, path: Path) -> bool:
-        return self._root is None or Path(os.path.realpath(path)).is_relative_to(self._root)
+        return self.root is None or Path(os.path.realpath(path)).is_relative_to(self.root)
 
     def _follow(self, path: Path, parts: list[str]) -> Path | None:
         for part in parts:

@@ -38,9 +38,9 @@ def shortened(text: str) -> str:
 class _Load:
     """What a model shares with its side files."""
 
-    def __init__(self, root: str | os.PathLike[str] | None, progress: Progress | None) -> None:
-        self.finder = Finder(root)
-        self.not_found = "was not found" if root is None else "was not found inside the root folder"
+    def __init__(self, finder: Finder, progress: Progress | None) -> None:
+        self.finder = finder
+        self.not_found = "was not found" if finder.root is None else "was not found inside the root folder"
         self.progress = progress
         self.fraction = 0.0
         self.warnings: dict[str, None] = {}
@@ -52,7 +52,10 @@ class _Load:
 
 
 class Source:
-    """A file being read. `scene` is the caller's choice among the scenes of a file that holds several."""
+    """A file being read. `scene` is the caller's choice among the scenes of a file that holds several.
+
+    Every side file on disk is looked up by `finder`; one that is given brings its own root.
+    """
 
     def __init__(
         self,
@@ -62,12 +65,13 @@ class Source:
         root: str | os.PathLike[str] | None = None,
         scene: int | str | None = None,
         progress: Progress | None = None,
+        finder: Finder | None = None,
     ) -> None:
         self.path = Path(path)
         self.scene = scene
         self._given = data
         self._members: Callable[[str], Source | None] | None = None
-        self._load = _Load(root, progress)
+        self._load = _Load(finder or Finder(root), progress)
 
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:

@@ -106,9 +106,12 @@ def test_shared_vertices_are_not_repeated_and_do_not_widen_the_bounds(tmp_path):
     assert part.bounds.tolist() == [[0, 1, 0], [1, 2, 0]]
 
 
-def test_draco_attributes_are_found_by_their_ids(tmp_path):
+@pytest.mark.parametrize("metadata", [{}, {"named": np.float32(TRIANGLE)}])
+def test_draco_attributes_are_found_by_their_ids(tmp_path, metadata):
     weights = np.uint8([[255, 0, 0, 51]] * 3)
-    data = DracoPy.encode(np.float32(TRIANGLE), [[0, 1, 2]], preserve_order=True, generic_attributes={7: weights})
+    data = DracoPy.encode(
+        np.float32(TRIANGLE), [[0, 1, 2]], preserve_order=True, generic_attributes={7: weights} | metadata
+    )
     ids = {"POSITION": DracoPy.decode(data).get_attribute_by_type(0)["unique_id"], "COLOR_0": 7}
     gltf = Gltf()
     packed = {"KHR_draco_mesh_compression": {"bufferView": gltf.view(data), "attributes": ids}}

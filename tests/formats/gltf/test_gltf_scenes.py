@@ -168,20 +168,25 @@ def test_an_unknown_optional_extension_is_one_warning(tmp_path):
         lambda text: text.encode("utf-16"),
         lambda text: text.encode("utf-16-be"),
         lambda text: text.encode("utf-32"),
-        lambda text: text.encode("cp1252"),
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: re.sub(r"(?<= )(\d+)(?=,?\n)", r"\1.0e0", text).encode(),
         lambda text: (text + " " * 300_000).encode(),
         lambda text: (text + " " * 300_000).encode("utf-16"),
         lambda text: re.sub(r'=+"', '"', text).encode(),
     ],
-    ids=["mark", "utf-16", "no mark", "utf-32", "cp1252", "crlf", "1.0e0", "large", "large utf-16", "no padding"],
+    ids=["mark", "utf-16", "no mark", "utf-32", "crlf", "1.0e0", "large", "large utf-16", "no padding"],
 )
 def test_json_however_it_was_saved(tmp_path, saved):
     (tmp_path / "model.gltf").write_bytes(saved(everything().text()))
     summary = summarize(load(tmp_path / "model.gltf"))
     assert json.dumps(summary) == json.dumps(summarize(everything().load(tmp_path)))
     assert summary["warnings"] == []
+
+
+def test_a_legacy_code_page_is_read_as_western_with_a_warning(tmp_path):
+    (tmp_path / "model.gltf").write_bytes(one_triangle(name="Tür").text().encode("cp1252"))
+    scene = load(tmp_path / "model.gltf")
+    assert (scene.nodes[0].name, scene.warnings) == ("Tür", ["its text is not valid UTF-8, so names may be garbled"])
 
 
 @pytest.mark.parametrize(("name", "uri"), [("a b é.bin", "a%20b%20%C3%A9.bin"), ("100%25.bin", "100%25.bin")])

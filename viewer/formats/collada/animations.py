@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -31,12 +32,13 @@ class _Channel:
 def read_animations(document: Document, made: dict[Element, list[Node]]) -> list[Animation]:
     """Return one animation of all the channels that act on these nodes, or none."""
     channels: dict[Element, list[_Channel]] = {}
+    steps = cache(steps_of)
     for channel in document.root.iter("channel"):
         target = _TARGET.fullmatch(channel.get("target", "").strip())
         node = document.find(target["node"], "node") if target else None
         if target and node is not None and node in made:
             with document.optional(f"the animation of '{target[0]}'"):
-                channels.setdefault(node, []).extend(_channel(document, channel, node, target))
+                channels.setdefault(node, []).extend(_channel(document, channel, steps(node), target))
     tracks: list[Track] = []
     for node, acting in channels.items():
         document.source.progress(0.9, "reading animations")
@@ -47,8 +49,10 @@ def read_animations(document: Document, made: dict[Element, list[Node]]) -> list
     return [Animation(tuple(tracks))] if tracks else []
 
 
-def _channel(document: Document, channel: Element, node: Element, target: re.Match[str]) -> list[_Channel]:
-    steps = steps_of(node)
+def _channel(
+    document: Document, channel: Element, steps: dict[Element, Floats], target: re.Match[str]
+) -> list[_Channel]:
+    document.source.reserve(_BYTES_PER_SAMPLE * len(steps), "its animations")
     step = next((step for step in steps if step.get("sid") == target["step"]), None)
     if step is None:
         return []

@@ -23,4 +23,6 @@ def read_camera(camera: Element) -> NodeCamera:
         if given.keys() & {"xmag", "ymag"}
         else Perspective(fov_y_degrees=math.degrees(2 * math.atan(height)), near=near, far=far)
     )
+    if max(abs(near or 0), abs(height)) > 1e30:
+        raise ValueError("its size or its near plane is too large to draw with")
     return NodeCamera(lens, aspect if 0 < aspect < math.inf else None, name_of(camera))

@@ -147,9 +147,9 @@ class Hierarchy:
         if skin not in self._bindings:
             self._bindings[skin] = read_binding(self._document, skin)
         binding = self._bindings[skin]
-        self._document.source.reserve(1024 * len(binding.joint_names) * len(self.made[instance]), "its skins")
         skeletons = [self._document.find(text_of(item), "node") for item in instance.findall("skeleton")]
         scopes = [self._scope(root) for root in (*skeletons, self._scene) if root is not None]
+        self._document.source.reserve(256 * len(binding.joint_names) * len(scopes), "its skins")
         joints = []
         for name in binding.joint_names:
             joint = next((scope[name] for scope in scopes if name in scope), None)

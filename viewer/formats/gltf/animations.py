@@ -27,7 +27,7 @@ def read_animations(document: Document, accessors: Accessors, nodes: dict[int, N
         document.source.progress(0.9 + 0.1 * index / len(table), "reading animations")
         name, curves = "", dict[int, dict[str, Curve]]()
         with document.optional(f"animation {index}"):
-            name, samplers = str(entry.get("name", "")), Table(entry, "samplers")
+            name, samplers = str(entry.get("name") or ""), Table(entry, "samplers")
             for channel in Table(entry, "channels").values():
                 with document.optional(f"a channel of animation {index}"):
                     node, path = channel["target"].get("node"), channel["target"]["path"]

@@ -107,7 +107,7 @@ def _camera(entry: Json) -> NodeCamera:
         view = entry["perspective"]
         lens = Perspective(fov_y_degrees=math.degrees(view["yfov"]), near=view["znear"], far=view.get("zfar", math.inf))
         aspect = view.get("aspectRatio", 0)
-    return NodeCamera(lens, float(aspect) if 0 < aspect < math.inf else None, str(entry.get("name", "")))
+    return NodeCamera(lens, float(aspect) if 0 < aspect < math.inf else None, str(entry.get("name") or ""))
 
 
 def _light(entry: Json) -> Light:

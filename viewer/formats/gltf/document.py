@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import unquote, unquote_to_bytes
 
 from viewer.formats.source import Source
-from viewer.formats.text import decode_text
+from viewer.formats.text import decode_text, wide_encoding
 
 Json = dict[str, Any]
 Span = tuple[bytes, int, int]
@@ -157,19 +157,21 @@ def data_in(uri: str) -> bytes:
         raise ValueError("a data URI is not valid base64") from None
 
 
-def _loaded(text: bytes) -> Any:
+def _loaded(source: Source, text: bytes) -> Any:
     """orjson is over twice as fast. The standard parser forgives more, says where a fault is, and needs less memory."""
     if len(text) in _ORJSON_SIZES:
         import orjson
 
         with suppress(orjson.JSONDecodeError):
             return orjson.loads(text)
+    if not text.isascii() and not wide_encoding(text) and "\ufffd" in text.decode(errors="replace"):
+        source.warn("its text is not valid UTF-8, so names may be garbled")
     return json.loads(decode_text(text), strict=False)
 
 
 def _parse(source: Source, text: bytes) -> Json:
     try:
-        parsed = _loaded(text)
+        parsed = _loaded(source, text)
     except json.JSONDecodeError as error:
         is_cut = error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated")
         cause = "cut short" if is_cut else f"broken at line {error.lineno}, column {error.colno}: {error.msg}"

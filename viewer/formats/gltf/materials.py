@@ -54,7 +54,7 @@ class Materials(dict[int | None, Material]):
 
     def _material(self, entry: Json) -> Material:
         extensions = entry.get("extensions", {})
-        fields: dict[str, Any] = {"name": str(entry.get("name", "")), "double_sided": bool(entry.get("doubleSided"))}
+        fields: dict[str, Any] = {"name": str(entry.get("name") or ""), "double_sided": bool(entry.get("doubleSided"))}
         if (model := extensions.get(_SPECULAR_GLOSSINESS)) is not None:
             fields["base_color"] = model.get("diffuseFactor", DEFAULT.base_color)
             fields["specular"] = tuple(map(float, model.get("specularFactor", (1, 1, 1))))
@@ -79,7 +79,10 @@ class Materials(dict[int | None, Material]):
         if fields.get("occlusion_texture"):
             fields["occlusion_strength"] = float(entry["occlusionTexture"].get("strength", 1))
         if "alphaMode" in entry:
-            fields["alpha_mode"] = _ALPHA_MODES.get(entry["alphaMode"].upper(), "opaque")
+            mode = str(entry["alphaMode"]).strip().upper()
+            if mode not in _ALPHA_MODES:
+                self._document.source.warn(f"alpha mode '{mode}' is not known, and is drawn as opaque")
+            fields["alpha_mode"] = _ALPHA_MODES.get(mode, "opaque")
             fields["alpha_cutoff"] = float(entry.get("alphaCutoff", 0.5))
         return Material(unlit="KHR_materials_unlit" in extensions, **fields)
 

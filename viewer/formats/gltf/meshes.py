@@ -38,7 +38,7 @@ def read_meshes(document: Document, accessors: Accessors, wanted: Collection[int
     for done, index in enumerate(wanted):
         entry, start = table[index], len(primitives)
         try:
-            name = str(entry.get("name", ""))
+            name = str(entry.get("name") or "")
             for primitive in entry["primitives"]:
                 if "POSITION" in primitive["attributes"]:
                     primitives.append(reader.read(primitive, name))
@@ -51,7 +51,10 @@ def read_meshes(document: Document, accessors: Accessors, wanted: Collection[int
         if done % 256 == 0:
             source.progress(0.3 + 0.5 * done / len(table), "reading meshes")
     primitives = made_sound(primitives, source)
-    return {index: without_unused_vertices(joined(primitives[span], source), source) for index, span in spans.items()}
+    meshes = {index: without_unused_vertices(joined(primitives[span], source), source) for index, span in spans.items()}
+    # Meshes may share arrays here, but each is measured and uploaded on its own.
+    source.reserve(sum([mesh.positions.nbytes for mesh in meshes.values()]), "its meshes")
+    return meshes
 
 
 class _PrimitiveReader:

@@ -38,7 +38,7 @@ def read_nodes(document: Document, accessors: Accessors) -> tuple[list[Node], di
         node = nodes[index] = Node(
             meshes.get(entry.get("mesh", -1)) if index in shown else None,
             children=[nodes[child] for child in entry["children"]] if entry.get("children") else (),
-            name=str(entry.get("name", "")),
+            name=str(entry.get("name") or ""),
         )
         node.transform_bytes = matrices[start : start + 128]
     attachments = Attachments(document, accessors, nodes)
@@ -55,7 +55,7 @@ def _roots(document: Document, table: Table) -> list[int]:
     scenes, source = document.table("scenes"), document.source
     try:
         if source.scene is not None:
-            index = chosen_scene(source, [str(scene.get("name", "")) for scene in scenes.values()])
+            index = chosen_scene(source, [str(scene.get("name") or "") for scene in scenes.values()])
         elif scenes:
             index = document.json.get("scene", 0)
         else:
