@@ -1,0 +1,21 @@
+"""Image files, over plain arrays. docs/outputs.md defines what each holds."""
+
+from viewer.formats.images.outputs import (
+    DEPTH_SCALE,
+    check_output_path,
+    encode_output,
+    preview_path,
+    save_frame,
+    save_output,
+    suffixes_of,
+)
+
+__all__ = [
+    "DEPTH_SCALE",
+    "check_output_path",
+    "encode_output",
+    "preview_path",
+    "save_frame",
+    "save_output",
+    "suffixes_of",
+]

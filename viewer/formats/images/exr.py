@@ -1,0 +1,45 @@
+"""Writing OpenEXR."""
+
+import io
+
+import numpy as np
+
+from viewer.formats.images.strips import Array, converted, finite_range
+
+_SRGB = np.arange(256) / 255
+_LINEAR_FROM_BYTE = np.where(_SRGB <= 0.04045, _SRGB / 12.92, ((_SRGB + 0.055) / 1.055) ** 2.4)  # IEC 61966-2-1
+_MOST_EXACT_ID = 2**24
+_COARSEST_POINT_STEP = 1e-4
+
+
+def exr_bytes(name: str, image: Array, notes: dict[str, str]) -> bytes:
+    """Return a losslessly compressed file with the channels RGBA, RGB or Y, which are the ones that all readers know."""
+    import OpenEXR
+
+    pixels = _pixels(name, image)
+    header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage, **notes}
+    stream = io.BytesIO()
+    OpenEXR.File(header, {"Y" if pixels.ndim == 2 else "RGBA"[: pixels.shape[2]]: pixels}).write(stream)
+    return stream.getvalue()
+
+
+def _pixels(name: str, image: Array) -> Array:
+    if name == "color":
+        return converted(image, _premultiplied_linear)
+    if name.endswith("_id") and image.max() > _MOST_EXACT_ID:
+        raise ValueError(f"id {image.max():,} does not fit a 32-bit float, exact up to {_MOST_EXACT_ID:,}; use .npy")
+    if name == "points":
+        _check_points(image)
+    return np.ascontiguousarray(image, np.float32)
+
+
+def _premultiplied_linear(color: Array) -> Array:
+    alpha = color[..., 3:] / 255
+    return np.concatenate([_LINEAR_FROM_BYTE[color[..., :3]] * alpha, alpha], axis=-1).astype(np.float16)
+
+
+def _check_points(points: Array) -> None:
+    low, high = finite_range(points)
+    extent, largest = float((high - low).max()), float(np.abs([low, high]).max())
+    if extent > 0 and (step := largest * 2.0**-24) > _COARSEST_POINT_STEP * extent:
+        raise ValueError(f"32-bit floats would move points near {largest:.6g} by up to {step:.2g}; use .npy")

@@ -1,0 +1,207 @@
+"""Saving a render's outputs. A file's suffix chooses its format, and the same array always gives the same bytes."""
+
+import io
+import math
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from viewer.errors import FileError
+from viewer.formats.atomic import replacing
+from viewer.formats.images.packing import packing
+from viewer.formats.images.png import png_pieces
+from viewer.formats.images.strips import Array, converted, strips
+
+PathLike = str | os.PathLike[str]
+
+DEPTH_SCALE = 1000.0
+"""A depth PNG's counts for each scene unit, unless another scale is given: millimetres, for a scene in metres."""
+
+_VERSION = {"frustum_version": "1"}
+_LAYOUTS = {
+    "color": ((4,), np.uint8),
+    "depth": ((), np.floating),
+    "normal": ((3,), np.floating),
+    "object_id": ((), np.signedinteger),
+    "face_id": ((), np.signedinteger),
+    "mask": ((), np.bool_),
+    "points": ((3,), np.floating),
+}
+_LOSSY = {".jpg": ("JPEG", 65500), ".jpeg": ("JPEG", 65500), ".webp": ("WEBP", 16383)}
+
+
+class Outputs(Protocol):
+    """What `save_frame` needs of a `viewer.Frame`."""
+
+    @property
+    def color(self) -> Array | None: ...
+    @property
+    def depth(self) -> Array | None: ...
+    @property
+    def normal(self) -> Array | None: ...
+    @property
+    def object_id(self) -> Array | None: ...
+    @property
+    def face_id(self) -> Array | None: ...
+    @property
+    def mask(self) -> Array | None: ...
+    @property
+    def points(self) -> Array | None: ...
+
+
+def save_frame(
+    frame: Outputs,
+    color: PathLike | None = None,
+    *,
+    depth: PathLike | None = None,
+    normal: PathLike | None = None,
+    object_id: PathLike | None = None,
+    face_id: PathLike | None = None,
+    mask: PathLike | None = None,
+    points: PathLike | None = None,
+    depth_scale: float = DEPTH_SCALE,
+    previews: bool = False,
+) -> None:
+    """Save the outputs that are given a path, each atomically: as .png, .npy or .exr, and colour as .jpg or .webp too.
+
+    depth_scale  a depth PNG holds round(depth * depth_scale) in 16 bits
+    previews     beside each output but colour, also write NAME.preview.png, coloured for the eye
+
+    Raises FileError if a file cannot be written, or, before any is written, if a value does not fit its format.
+    """
+    given = dict(zip(_LAYOUTS, (color, depth, normal, object_id, face_id, mask, points), strict=True))
+    files: dict[str, tuple[PathLike, Iterable[bytes]]] = {}
+
+    def add(path: PathLike, pieces: Iterable[bytes]) -> None:
+        if files.setdefault(os.path.realpath(path), (path, pieces))[1] is not pieces:
+            raise ValueError(f"{os.fspath(path)} is named for two outputs")
+
+    for name, path in given.items():
+        if path is None:
+            continue
+        if (image := getattr(frame, name)) is None:
+            raise ValueError(f"this frame has no {name}: add {name!r} to the outputs of `render`")
+        add(path, _pieces_for(path, name, image, depth_scale))
+        if previews and name != "color":
+            add(preview_path(path), _preview_pieces(name, image))
+    if not files:
+        raise ValueError("give a path for at least one output, such as color='picture.png'")
+    for path, pieces in files.values():
+        _write(path, pieces)
+
+
+def save_output(path: PathLike, name: str, image: Array, *, depth_scale: float = DEPTH_SCALE) -> None:
+    """Save one output atomically, or raise FileError."""
+    _write(path, _pieces_for(path, name, image, depth_scale))
+
+
+def encode_output(name: str, image: Array, suffix: str, *, depth_scale: float = DEPTH_SCALE) -> bytes:
+    """Return the file that `save_output` writes. Raises ValueError if a value does not fit the format."""
+    _check(name, image, suffix, depth_scale)
+    return b"".join(_pieces(name, image, suffix.lower(), depth_scale))
+
+
+def suffixes_of(name: str) -> tuple[str, ...]:
+    """Return the suffixes that an output can be saved under."""
+    if name not in _LAYOUTS:
+        raise ValueError(f"an output to save must be one of {', '.join(_LAYOUTS)}, not {name!r}")
+    return (".png", ".npy", ".exr", *(_LOSSY if name == "color" else ()))
+
+
+def check_output_path(name: str, path: PathLike) -> None:
+    """Raise ValueError for a suffix that the output cannot have, and FileError for a place that cannot be written."""
+    _check_suffix(name, Path(path).suffix, os.fspath(path))
+    target = Path(os.path.realpath(path))
+    try:
+        if target.exists() and not target.is_file():
+            raise FileError(path, "cannot write it: it is not a regular file")
+        folder = next(parent for parent in target.parents if parent.exists())
+    except OSError as error:
+        raise FileError(path, f"cannot write it: {error.strerror}") from error
+    if not folder.is_dir():
+        raise FileError(path, f"cannot write it: {folder} is not a folder")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise FileError(path, f"cannot write it: no permission to write in {folder}")
+
+
+def preview_path(path: PathLike) -> Path:
+    """Return where the preview of an output goes."""
+    return Path(path).with_suffix(".preview.png")
+
+
+def _check_suffix(name: str, suffix: str, shown: str) -> None:
+    if suffix.lower() not in suffixes_of(name):
+        raise ValueError(f"cannot save {name} as {shown!r}: the name must end in one of {', '.join(suffixes_of(name))}")
+
+
+def _check(name: str, image: Array, suffix: str, depth_scale: float) -> None:
+    _check_suffix(name, suffix, suffix)
+    channels, kind = _LAYOUTS[name]
+    if image.ndim < 2 or image.shape[2:] != channels or not image.size or not np.issubdtype(image.dtype, kind):
+        shape = ", ".join(map(str, ("H", "W", *channels)))
+        raise ValueError(f"{name} must be ({shape}) {kind.__name__}, not {image.shape} {image.dtype}")
+    if not 0 < depth_scale < math.inf:
+        raise ValueError(f"the depth scale must be positive and finite, not {depth_scale}")
+
+
+def _pieces_for(path: PathLike, name: str, image: Array, depth_scale: float) -> Iterable[bytes]:
+    suffix = Path(path).suffix.lower()
+    _check_suffix(name, suffix, os.fspath(path))
+    _check(name, image, suffix, depth_scale)
+    try:
+        return _pieces(name, image, suffix, depth_scale)
+    except ValueError as error:
+        raise FileError(path, str(error)) from None
+
+
+def _pieces(name: str, image: Array, suffix: str, depth_scale: float) -> Iterable[bytes]:
+    """Return a file in parts. What does not fit is refused now, though PNG and .npy are encoded as they are taken."""
+    if suffix == ".png":
+        convert, notes = packing(name, image, depth_scale)
+        return png_pieces(image, convert, notes and {**_VERSION, **notes})
+    if suffix == ".npy":
+        return _npy_pieces(image)
+    if suffix == ".exr":
+        from viewer.formats.images.exr import exr_bytes
+
+        return [exr_bytes(name, image, {**_VERSION, "frustum_output": name})]
+    return [_lossy_bytes(image, *_LOSSY[suffix])]
+
+
+def _preview_pieces(name: str, image: Array) -> Iterable[bytes]:
+    from viewer.formats.images.previews import previewer
+
+    return png_pieces(image, previewer(name, image))
+
+
+def _npy_pieces(image: Array) -> Iterator[bytes]:
+    header = io.BytesIO()
+    np.lib.format.write_array_header_1_0(
+        header, {"descr": image.dtype.str, "fortran_order": False, "shape": image.shape}
+    )
+    yield header.getvalue()
+    yield from (strip.tobytes() for strip in strips(image))
+
+
+def _lossy_bytes(color: Array, kind: str, longest_side: int) -> bytes:
+    from PIL import Image
+
+    if max(color.shape[:2]) > longest_side:
+        raise ValueError(f"{kind} holds at most {longest_side:,} pixels a side; use .png")
+    stream = io.BytesIO()
+    Image.fromarray(converted(color, over_white)).save(stream, kind, quality=92, subsampling=0)
+    return stream.getvalue()
+
+
+def over_white(color: Array) -> Array:
+    """Return the RGB of straight-alpha RGBA laid over white."""
+    darkness: Array = ((255 - color[..., :3]) * color[..., 3:].astype(np.uint16) + 127) // 255
+    return 255 - darkness.astype(np.uint8)
+
+
+def _write(path: PathLike, pieces: Iterable[bytes]) -> None:
+    with replacing(path) as partial, partial.open("wb") as file:
+        file.writelines(pieces)
