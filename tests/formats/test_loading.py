@@ -74,7 +74,14 @@ def test_a_pipe_is_refused_without_waiting_for_a_writer(tmp_path):
         load(tmp_path / "pipe.glb")
 
 
-@pytest.mark.parametrize(("error", "cause"), [(MemoryError(), "not enough memory"), (IndexError("a\nb"), "file: a b$")])
+@pytest.mark.parametrize(
+    ("error", "cause"),
+    [
+        (MemoryError(), "not enough memory"),
+        (ImportError("x"), "cannot be imported: x"),
+        (IndexError("a\nb"), "file: a b$"),
+    ],
+)
 def test_whatever_a_reader_trips_on_is_one_line(tmp_path, monkeypatch, error, cause):
     def trip(source):
         raise error

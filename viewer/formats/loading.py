@@ -54,6 +54,8 @@ def read_source(source: Source) -> tuple[Format, Scene]:
         raise source.error("there is not enough memory to read it") from None
     except RecursionError:
         raise source.error("it is nested too deeply") from None
+    except ImportError as error:
+        raise source.error(f"a library for this {kind} file cannot be imported: {_in_words(error)}") from error
     except Exception as error:
         raise source.error(f"it is not a valid {kind} file: {_in_words(error)}") from error
     for warning in scene.warnings:
