@@ -16,7 +16,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImp
 
 
 class Archive:
-    """The members of a zip file, found whatever their letter case, slashes and percent signs. Faults raise ValueError."""
+    """A zip file, whose members are found whatever their case, slashes and percent signs. Faults raise ValueError."""
 
     def __init__(self, data: bytes) -> None:
         try:

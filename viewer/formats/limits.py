@@ -35,3 +35,9 @@ MAX_WARNINGS = 100
 
 MAX_MESSAGE_LENGTH = 400
 """Characters in a warning or a cause, since both quote names from the file."""
+
+MAX_LINE_BYTES = 16 << 20
+"""One line of an OBJ, PLY, STL or OFF file."""
+
+MAX_PARTS = 50_000
+"""Objects and groups of an OBJ file, or solids of an STL file; more than these are read as one mesh, with a warning."""

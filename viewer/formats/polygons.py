@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 Indices = NDArray[np.intp]
 
 _CORNERS_AT_ONCE = 1 << 15
-# Ear clipping is cubic on an outline that crosses itself all over. Real outlines turn round a few times at most
-# for each notch, while noise is as long as its width many times over; only the latter is left as a fan.
+# Ear clipping takes quadratic time or worse on noise, so a long outline that crosses its own width over and over
+# stays a fan.
 _ALWAYS_CLIPPED = 256
 _MOST_CLIPPED = 100_000
 
@@ -17,7 +17,7 @@ _MOST_CLIPPED = 100_000
 def triangulate(positions: NDArray[Any], corners: NDArray[Any], sizes: NDArray[Any]) -> Indices:
     """Return (T, 3) places in `corners`, so that `corners[result]` are the triangles, wound as their polygons are.
 
-    `corners` holds the vertex indices, all in range, of one polygon after another, and `sizes` how many each has.
+    `corners` holds the vertex indices of one polygon after another, and `sizes` how many each has.
     A polygon gives exactly `max(size - 2, 0)` triangles: see `triangle_counts`.
     """
     sizes = np.asarray(sizes, dtype=np.intp)
@@ -29,7 +29,7 @@ def triangulate(positions: NDArray[Any], corners: NDArray[Any], sizes: NDArray[A
         polygons = np.flatnonzero(sizes == size)
         step = max(_CORNERS_AT_ONCE // size, 1)
         for some in (polygons[start : start + step] for start in range(0, len(polygons), step)):
-            local = _fan(3) if size == 3 else _cut(positions[corners[starts[some, None] + np.arange(size)]])
+            local = _fan(3) if size == 3 else _cut(_outlines(positions, corners, starts[some], size))
             result[firsts[some, None] + np.arange(size - 2)] = starts[some, None, None] + local
     return result
 
@@ -38,6 +38,20 @@ def triangle_counts(sizes: NDArray[Any]) -> Indices:
     """Return how many triangles each polygon gives: `np.repeat(per_polygon, counts)` is then per triangle."""
     counts: Indices = np.maximum(np.asarray(sizes, dtype=np.intp) - 2, 0)
     return counts
+
+
+def ranges(starts: NDArray[Any], lengths: NDArray[Any]) -> Indices:
+    """Return `range(start, start + length)` for each pair, one after another."""
+    ends = np.cumsum(lengths, dtype=np.intp)
+    joined: Indices = np.repeat(starts - ends + lengths, lengths)
+    joined += np.arange(len(joined))
+    return joined
+
+
+def _outlines(positions: NDArray[Any], corners: NDArray[Any], starts: Indices, size: int) -> NDArray[Any]:
+    """Indices out of range are the caller's to report, so here any vertex stands in for them."""
+    vertices = corners[starts[:, None] + np.arange(size)]
+    return positions.take(vertices, axis=0, mode="clip") if len(positions) else np.zeros((*vertices.shape, 3))
 
 
 def _fan(size: int) -> Indices:
@@ -68,11 +82,17 @@ def _clip_ears(outline: NDArray[np.float64], normal: NDArray[np.float64]) -> Ind
     from mapbox_earcut import triangulate_float64
 
     axis = int(np.abs(normal).argmax())
-    flat = outline.take([(axis + 1) % 3, (axis + 2) % 3], axis=1)
-    flat /= np.abs(flat).max()
+    outline = outline / np.abs(outline).max()
+    lean = normal / np.abs(normal[axis])
+    heights = outline @ lean / (lean @ lean)
+    is_flat = np.abs(heights).max() < 1e-3
+    # Dropping a coordinate is exact, so straight runs stay straight; a warped outline is first seen along its normal.
+    flat = (outline if is_flat else outline - heights[:, None] * lean).take([(axis + 1) % 3, (axis + 2) % 3], axis=1)
     if len(flat) > _ALWAYS_CLIPPED and _is_tangle(flat):
         return np.empty((0, 3), np.intp)
     triangles = triangulate_float64(flat, np.array([len(flat)], np.uint32)).reshape(-1, 3).astype(np.intp)
+    if not is_flat and not np.isin(flat @ (1, 1j), flat[triangles] @ (1, 1j)).all():
+        return np.empty((0, 3), np.intp)  # a corner that only seems to lie in line must not be lost
     u, v = flat[triangles[:, 1]] - flat[triangles[:, 0]], flat[triangles[:, 2]] - flat[triangles[:, 0]]
     counter_clockwise = (u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]).sum() > 0
     return triangles if counter_clockwise == (normal[axis] > 0) else triangles[:, ::-1]

@@ -1,0 +1,169 @@
+"""Large text files as lines of words, found and read as arrays, a cache-sized piece at a time."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from contextlib import nullcontext
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from viewer.formats import limits
+from viewer.formats.decimals import MARGIN, any_decimal, plain_decimals
+from viewer.formats.polygons import ranges
+from viewer.formats.source import Source
+from viewer.formats.text import decode_narrow, plain_bytes, wide_encoding
+from viewer.geometry.arrays import Floats
+
+Array = NDArray[Any]
+
+PIECE_BYTES = 1 << 18
+_MOST_UNREADABLE = 1000
+_CONTINUATION = re.compile(rb"(#[^\r\n]*)|\\[ \t]*(?:\r\n?|\n)")
+_LOOKALIKES = {"\u00a0": b" ", "\u202f": b" ", "\u3000": b" ", "\ufeff": b" ", "\u2212": b"-"}
+
+
+def pieces(source: Source, *, skip: int = 0) -> Iterator[bytes]:
+    """Yield the file's text, after `skip` bytes of its `plain_bytes`, in whole lines with continued lines joined."""
+    with source.open() as file:
+        head = file.read(512)
+        size = source.size
+        file.seek(0)
+        recoded = io.BytesIO(plain_bytes(source.data)) if wide_encoding(head) else None
+        with recoded or nullcontext(file) as stream:
+            stream.seek(skip)
+            for piece in _whole_lines(stream, source):
+                source.progress(0.8 * stream.tell() / size, "reading")
+                yield _tidied(piece)
+
+
+def _whole_lines(stream: BinaryIO, source: Source) -> Iterator[bytes]:
+    rest = b""
+    while block := stream.read(max(PIECE_BYTES, len(rest))):
+        block = rest + block
+        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
+        if block[max(end - 80, 0) : end].rstrip(b"\r\n").rstrip(b" \t").endswith(b"\\"):
+            end = _before_continued_line(block, end)
+        rest = block[end:]
+        if len(rest) > limits.MAX_LINE_BYTES:
+            raise source.error(f"it has a line of more than {limits.MAX_LINE_BYTES:,} bytes")
+        if end:
+            yield block[:end]
+    if rest:
+        yield rest
+
+
+def _before_continued_line(block: bytes, end: int) -> int:
+    for line in reversed(block[:end].splitlines(keepends=True)):
+        if not line.rstrip().endswith(b"\\"):
+            break
+        end -= len(line)
+    return end
+
+
+def _tidied(piece: bytes) -> bytes:
+    if not piece.isascii():
+        piece = piece.removeprefix(codecs.BOM_UTF8)
+        for lookalike, meant in _LOOKALIKES.items():
+            piece = piece.replace(lookalike.encode(), meant)
+    return _CONTINUATION.sub(lambda found: found[1] or b" ", piece) if b"\\" in piece else piece
+
+
+class Words:
+    """The words of a piece of text, without `#` comments. Lines are counted only if they have words.
+
+    starts, ends   where each word lies in `text`
+    firsts, counts each line's first word, and how many it has
+    """
+
+    def __init__(self, piece: bytes, source: Source, *, also_split_at: bytes = b"") -> None:
+        self._source = source
+        self._bytes = b"".join((b"\n" * MARGIN, piece, b"\n" * MARGIN))
+        self.text = text = np.frombuffer(self._bytes, np.uint8)
+        self._breaks = np.flatnonzero((text == 10) | (text == 13) if b"\r" in piece else text == 10)
+        inside = text > 32
+        for separator in also_split_at:
+            inside &= text != separator
+        if b"#" in piece:
+            inside[self._comments()] = False
+        edges = np.flatnonzero(inside[1:] != inside[:-1])
+        edges += 1
+        self.starts, self.ends = edges[::2].copy(), edges[1::2].copy()
+        self.firsts = self._line_starts()
+        self.counts = np.diff(self.firsts, append=len(self.starts))
+
+    def _comments(self) -> Array:
+        marks = np.flatnonzero(self.text == ord("#"))
+        marks = marks[(self.text[marks - 1] != ord(".")) | (self.text[marks - 2] != ord("1"))]  # 1.#QNAN is a number
+        lines, first = np.unique(self._breaks.searchsorted(marks), return_index=True)
+        return ranges(marks[first], self._breaks[lines] - marks[first])
+
+    def _line_starts(self) -> Array:
+        following = self.text.take(self._breaks[:-1] + 1)
+        if ((following > ord("/")) | (following == ord("-")) | (following == 10) | (following == 13)).all():
+            before = self.text.take(self.starts - 1)  # no line is indented, so a search is not needed
+            return np.flatnonzero((before == 10) | (before == 13))
+        after = self.starts.searchsorted(self._breaks)
+        firsts: Array = after[:-1][after[:-1] != after[1:]]
+        return firsts
+
+    def keys(self, words: Array) -> Array:
+        """Return each word's first eight bytes, in lower case, as a number to compare with `key`."""
+        starts = self.starts.take(words)
+        unused = (8 - np.minimum(self.ends.take(words) - starts, 8)).astype(np.uint64) << 3
+        windows = np.ndarray(len(self.text) - 7, "<u8", self.text, strides=(1,))
+        keys: Array = (windows[starts] | 0x2020202020202020) << unused >> unused
+        return keys
+
+    def line(self, word: int) -> bytes:
+        """Return the text from a word to the end of its line, with any comment."""
+        start = self.starts[word]
+        return self._bytes[start : self._breaks[self._breaks.searchsorted(start)]]
+
+    def numbers(self, words: Array | None = None) -> Floats:
+        """Return the value of the given words, or of all. What is not a number is NaN, with a warning."""
+        starts, ends = (self.starts, self.ends) if words is None else (self.starts.take(words), self.ends.take(words))
+        values, read = plain_decimals(self.text, starts, ends)
+        if not read.all():
+            spans = zip(starts[~read].tolist(), ends[~read].tolist(), strict=True)
+            values[~read] = self._one_by_one([self._bytes[start:end] for start, end in spans])
+        return values
+
+    def _one_by_one(self, words: list[bytes]) -> Floats:
+        values = list(map(any_decimal, words))
+        if unreadable := values.count(None):
+            fault = f"'{decode_narrow(words[values.index(None)][:40])}' is not a number"
+            if unreadable > _MOST_UNREADABLE:
+                raise self._source.error(f"{fault}, nor are {unreadable - 1:,} words near it")
+            self._source.warn(fault)
+        return np.array(values, np.float64)
+
+    def table(self, firsts: Array, counts: Array, width: int, missing: float = np.nan) -> Floats:
+        """Return (N, width) numbers: those from each of `firsts` on, of which only `counts` are there."""
+        words = np.empty((len(firsts), width), np.intp)
+        for column in range(width):
+            np.add(firsts, column, out=words[:, column])
+        if counts.min(initial=width) >= width:
+            return self.numbers(words.reshape(-1)).reshape(-1, width)
+        there = np.arange(width) < counts[:, None]
+        values = np.full(words.shape, missing)
+        values[there] = self.numbers(words[there])
+        return values
+
+
+def key(word: bytes) -> int:
+    """Return what `Words.keys` gives for a lower-case word."""
+    return int.from_bytes(word[:8], "little")
+
+
+def whole_numbers(values: Array, invalid: int = -1) -> NDArray[np.int32]:
+    """Return counts or indices as int32, with `invalid` in place of what is fractional, NaN or too large."""
+    if values.dtype == np.int32:
+        return values
+    with np.errstate(invalid="ignore"):
+        whole = values.astype(np.int32)
+    if values.dtype.kind == "f" or values.dtype.itemsize > 4:
+        whole[whole != values] = invalid
+    return whole
