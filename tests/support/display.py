@@ -22,7 +22,7 @@ def headless_environment(**variables):
 
 @contextmanager
 def virtual_display(size=(1280, 800), arguments=()):
-    """Run Xvfb and yield its name, such as ":3". The server picks a free number itself, so parallel tests never clash."""
+    """Run Xvfb and yield its name, such as ":3". It picks a free number itself, so parallel tests never clash."""
     require("Xvfb")
     reader, writer = os.pipe()
     command = ["Xvfb", "-displayfd", str(writer), "-screen", "0", f"{size[0]}x{size[1]}x24", "-nolisten", "tcp"]

@@ -13,7 +13,7 @@ _COARSEST_POINT_STEP = 1e-4
 
 
 def exr_bytes(name: str, image: Array, notes: dict[str, str]) -> bytes:
-    """Return a losslessly compressed file with the channels RGBA, RGB or Y, which are the ones that all readers know."""
+    """Return a losslessly compressed file with the channels RGBA, RGB or Y, which every reader knows."""
     import OpenEXR
 
     pixels = _pixels(name, image)
