@@ -1,0 +1,1 @@
+"""Many pictures at once: datasets on worker processes or a cluster, and videos."""

@@ -1,0 +1,122 @@
+"""The list of what an output folder holds. It has no times or machines in it, so equal runs give equal bytes."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from viewer.batch import folder as model_folder
+from viewer.batch.files import remove, write_if_changed
+from viewer.batch.names import distinct_names, is_safe
+from viewer.camera.records import check_version, format_json
+from viewer.errors import FileError
+
+MANIFEST, CONTACT_SHEET = "manifest.json", "contact-sheet.png"
+FORMAT, VERSION = "frustum-batch", 1
+_OPENING = f'{{\n  "format": "{FORMAT}",'.encode()
+
+Settings = dict[str, Any]
+
+
+@dataclass(slots=True)
+class Entry:
+    folder: str
+    status: Literal["pending", "done", "failed"] = "pending"
+    error: str | None = None
+
+
+class Manifest:
+    """The settings of a folder, and every model that it was ever asked to hold, by path."""
+
+    def __init__(self, output: Path, settings: Settings, *, overwrite: bool = False) -> None:
+        """Read what is there. If it was made with other settings, refuse; or with `overwrite`, remove it."""
+        self._output, self._settings = output, settings
+        found, self.entries = _read(output) or _rebuild(output)
+        change = next((change for old in found for change in _changes(old, settings)), None)
+        if change and not overwrite:
+            advice = "choose another folder, or use --overwrite to replace what is there"
+            raise FileError(output, f"it was rendered with other settings ({change}); {advice}")
+        if change:
+            remove(output / CONTACT_SHEET)
+            for entry in self.entries.values():
+                model_folder.clear(output / entry.folder)
+            # A folder that has something of the user's left in it stays its model's.
+            self.entries = {m: Entry(e.folder) for m, e in self.entries.items() if (output / e.folder).exists()}
+
+    def admit(self, models: Iterable[str]) -> None:
+        """Give each new model a folder that is no other model's, and no file or folder of the user's."""
+        taken = [MANIFEST, CONTACT_SHEET, *_names_in(self._output), *(e.folder for e in self.entries.values())]
+        wishes = {model: Path(model).stem for model in models if model not in self.entries}
+        self.entries |= {model: Entry(name) for model, name in distinct_names(wishes, taken).items()}
+
+    def write(self) -> None:
+        head = format_json({"format": FORMAT, "version": VERSION, "settings": self._settings}).removesuffix("\n}")
+        rows = ",\n".join(
+            "    " + json.dumps({"folder": entry.folder, "model": model, "status": entry.status, "error": entry.error})
+            for model, entry in sorted(self.entries.items(), key=lambda item: item[1].folder)
+        )
+        write_if_changed(self._output / MANIFEST, f'{head},\n  "models": [\n{rows}\n  ]\n}}\n'.encode())
+
+
+def _read(output: Path) -> tuple[list[Settings], dict[str, Entry]] | None:
+    """Return None if there is no manifest, or only the damaged remains of one of ours."""
+    path = output / MANIFEST
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise FileError(path, f"cannot read it: {error.strerror or error}") from error
+    try:
+        document = json.loads(data)
+    except (ValueError, RecursionError):
+        if _OPENING.startswith(data[: len(_OPENING)]):
+            return None
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise FileError(path, "it is not the manifest of a batch, and would be replaced; choose another folder")
+    try:
+        check_version(document, FORMAT)
+    except ValueError as error:
+        raise FileError(path, str(error)) from None
+    try:
+        entries = {row["model"]: Entry(row["folder"], row["status"], row["error"]) for row in document["models"]}
+        folders = {entry.folder for entry in entries.values()}
+        is_sound = len(folders) == len(entries) and all(map(is_safe, folders))
+        return ([dict(document["settings"])], entries) if is_sound else None
+    except (KeyError, TypeError, ValueError):
+        return None
+
+
+def _rebuild(output: Path) -> tuple[list[Settings], dict[str, Entry]]:
+    """Gather from the models' own records what a manifest would have said."""
+    found: list[Settings] = []
+    entries: dict[str, Entry] = {}
+    for name in sorted(_names_in(output)):
+        if is_safe(name) and (record := model_folder.read_record(output / name)):
+            entries.setdefault(record["model"], Entry(name))
+            if record["settings"] not in found:
+                found.append(record["settings"])
+    if not entries and os.path.lexists(output / CONTACT_SHEET) and not (output / MANIFEST).exists():
+        raise FileError(output / CONTACT_SHEET, "it is not from a batch, and would be replaced; choose another folder")
+    return found, entries
+
+
+def _names_in(output: Path) -> list[str]:
+    try:
+        return os.listdir(output)  # noqa: PTH208  (a Path for each of a million names is slow)
+    except OSError as error:
+        raise FileError(output, f"cannot list it: {error.strerror or error}") from error
+
+
+def _changes(old: Settings, new: Settings, within: str = "") -> Iterator[str]:
+    for key in {**new, **old}:
+        before, now = old.get(key), new.get(key)
+        if isinstance(before, dict) and isinstance(now, dict):
+            yield from _changes(before, now, key)
+        elif before != now and key == "sha256":
+            yield f"the {within} changed"
+        elif before != now:
+            yield f"{within} {key} was {json.dumps(before):.80}, and is now {json.dumps(now):.80}".lstrip()

@@ -1,0 +1,63 @@
+"""Write a turntable, an animation or a flight through cameras, as GIF, WebP or (with ffmpeg) MP4."""
+
+import argparse
+import sys
+from typing import Any
+
+from viewer.camera import Camera, Framable, path_cameras
+from viewer.camera.values import DEFAULT_SIZE
+from viewer.cli.camera_flags import add_camera_flags, camera_flags_given, camera_from_flags
+from viewer.cli.look_flags import add_look_flags, look_from_flags
+from viewer.cli.model_flags import add_model_flags, load_model
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a model (default: the demo scene)")
+    parser.add_argument("-o", "--output", required=True, metavar="VIDEO", help="a .gif, .webp or .mp4 to write")
+    add = parser.add_argument_group("motion", "A turntable, unless --play or --cameras is given.").add_argument
+    add("--turntable", action="store_true", help="go once round the model, starting from the camera")
+    add("--play", action="store_true", help="play the model's animation; --animation alone does so too")
+    add("--cameras", action="append", metavar="PATH", help="fly through this file's cameras; may be repeated")
+    add("--closed", action="store_true", help="fly back to the first camera")
+    add("--seconds", type=float, metavar="S", help="length (default: the animation's, or 4)")
+    add("--fps", type=float, default=25, metavar="N", help="frames a second (default: 25)")
+    add_camera_flags(parser)
+    add_look_flags(parser)
+    add_model_flags(parser)
+    parser.set_defaults(animation=None)
+
+
+def run(args: argparse.Namespace) -> int:
+    from viewer.batch.video import film, plan_route, plan_timeline
+    from viewer.batch.views import named_cameras
+    from viewer.formats.video import check_video
+
+    _check(args)
+    check_video(args.output, args.fps)
+    plays = args.play or (args.animation is not None and args.time is None)
+    args.animation = args.animation or 0
+    look, scene = look_from_flags(args), load_model(args.file, args)
+    animation = args.animation if plays or (args.time is not None and scene.animations) else None
+    timeline = plan_timeline(scene, animation, args.seconds, args.fps, still=args.time)
+
+    def place(outline: Framable) -> Camera:
+        framed: Any = scene if args.camera_name is not None and args.camera is None else outline
+        return camera_from_flags(args, framed, DEFAULT_SIZE)
+
+    if args.cameras:
+        keys = [camera for path in args.cameras for camera in named_cameras(path, args.size).values()]
+        route = path_cameras(keys, len(timeline.times), closed=args.closed)
+    else:
+        route = plan_route(scene, timeline, place, turntable=args.turntable or not plays, up=args.up, pivot=args.target)
+    is_watched = sys.stderr is not None and sys.stderr.isatty()
+    film(scene, args.output, timeline, route, look, samples=args.samples, progress=is_watched)
+    return 0
+
+
+def _check(args: argparse.Namespace) -> None:
+    if args.cameras and (args.turntable or camera_flags_given(args)):
+        raise ValueError("--cameras cannot be used with --turntable or the camera flags")
+    if args.closed and not args.cameras:
+        raise ValueError("--closed is for --cameras")
+    if args.play and args.time is not None:
+        raise ValueError("--time holds one pose, so it cannot be used with --play")
