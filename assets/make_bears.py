@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-BEAR_HEIGHT_METRES = 0.36
+METRES_PER_UNIT = 0.16
 
 # ---- Unit shapes: grids of points, one ring after another.
 
@@ -67,10 +67,10 @@ def stitch(u, v):
     return reach * np.sin(angle), -reach * np.cos(angle), -radius * np.sin(v)
 
 
-def ring(u, v):
-    """A torus about Z."""
-    reach = 1 + 0.3 * np.sin(2 * np.pi * u)
-    return reach * np.cos(v), reach * np.sin(v), 0.3 * np.cos(2 * np.pi * u)
+def cup(u, v):
+    """A cushion with a hollow in its front."""
+    x, y, z = sphere(u, v)
+    return x, y, z - 0.85 * np.exp(-((u / 0.235) ** 6))
 
 
 SHAPES = {
@@ -78,25 +78,28 @@ SHAPES = {
     "bead": (sphere, 14, 24),
     "drop": (drop, 28, 40),
     "heart": (heart, 20, 56),
-    "patch": (patch(41, 0.035), 20, 48),
-    "spot": (patch(10, 0.012), 10, 28),
+    "patch": (patch(39, 0.035), 20, 48),
+    "sole": (patch(50, 0.04), 20, 48),
+    "spot": (patch(9, 0.008), 10, 28),
     "stitch": (stitch, 24, 10),
-    "ring": (ring, 20, 40),
+    "cup": (cup, 40, 44),
 }
 
 # ---- Materials: an sRGB colour and a roughness.
 
 MATERIALS = {
-    "honey fur": ("b8733a", 0.85),
-    "honey trim": ("f0d2a4", 0.85),
-    "honey cheek": ("d4775a", 0.85),
-    "honey ribbon": ("2b8a8f", 0.4),
-    "cream fur": ("e8c89c", 0.85),
-    "cream trim": ("fdf1de", 0.85),
-    "cream cheek": ("f2a08e", 0.85),
-    "cream ribbon": ("e9b030", 0.4),
-    "honey pad": ("8a4e2e", 0.7),
-    "cream pad": ("e59a8a", 0.7),
+    "honey fur": ("b97f4e", 0.8),
+    "honey trim": ("f6dfbb", 0.8),
+    "honey ear": ("f0c9a0", 0.8),
+    "honey cheek": ("da8870", 0.8),
+    "honey pad": ("94593a", 0.65),
+    "honey ribbon": ("35949a", 0.4),
+    "cream fur": ("f3dbb8", 0.8),
+    "cream trim": ("fff3e0", 0.8),
+    "cream ear": ("f7b3a5", 0.8),
+    "cream cheek": ("fbb8a6", 0.8),
+    "cream pad": ("eea094", 0.65),
+    "cream ribbon": ("e2525a", 0.4),
     "glass": ("1c0f0a", 0.12),
     "leather": ("40231a", 0.35),
     "thread": ("4a2a1c", 0.9),
@@ -161,16 +164,20 @@ def muzzle(coat):
 
 
 def ear(coat):
-    rim = part("rim", "ring", f"{coat} fur", (0.165, 0.165, 0.24), at=(0, 0, 0.02))
-    back = part("back", "sphere", f"{coat} fur", (0.2, 0.2, 0.085), at=(0, 0, -0.02))
-    inside = part("inner ear", "bead", "cream pad" if coat == "cream" else "honey trim", (0.15, 0.15, 0.04), at=(0, 0, 0.04))
-    return group("ear", rim, back, inside, at=(0.47, 0.43, -0.02), turn=(6, 12, 0))
+    inside = part("inner ear", "sphere", f"{coat} ear", (0.66, 0.66, 0.2), at=(0, 0, 0.22))
+    return part("ear", "cup", f"{coat} fur", (0.225, 0.225, 0.125), inside, at=(0.46, 0.43, 0), turn=(6, 10, 0))
 
 
-def head(coat, eye_size, turn):
+def head(coat, *worn, eye_size, turn):
     skull = np.array([0.64, 0.55, 0.54])
-    cheeks = both("cheek", part("blush", "spot", f"{coat} cheek", (1, 1, 1), turn=(19, 42, 0)))
-    brow = on_ellipsoid("brow", skull, 28, 14, part("thread", "stitch", "thread", (0.05, 0.04, 0.05), at=(0, -0.03, 0), turn=(0, 0, 166)))
+    cheeks = both("cheek", part("blush", "spot", f"{coat} cheek", (1, 1, 1), turn=(18, 41, 0)))
+    brow = on_ellipsoid(
+        "brow",
+        skull,
+        28,
+        14,
+        part("thread", "stitch", "thread", (0.05, 0.04, 0.05), at=(0, -0.03, 0), turn=(0, 0, 166)),
+    )
     face = group(
         "head",
         part("skull", "sphere", f"{coat} fur", tuple(skull), *cheeks),
@@ -178,35 +185,47 @@ def head(coat, eye_size, turn):
         *both("eye", eye(skull, eye_size, -0.02), eye(skull, eye_size, 0.02)),
         *both("brow", brow),
         *both("ear", ear(coat)),
+        *worn,
         at=(0, 0.45, 0.05),
     )
     return group("neck", face, at=(0, 1.1, 0), turn=turn)
 
 
-def bow_tie(coat):
+def bow(name, coat, **placement):
     ribbon = f"{coat} ribbon"
-    loop = part("loop", "drop", ribbon, (0.055, 0.1, 0.135), at=(0.135, 0, -0.015), turn=(0, 100, 0))
-    return group("bow tie", part("knot", "bead", ribbon, (0.06, 0.068, 0.06), at=(0, 0, 0.02)), *both("loop", loop), at=(0, 1.0, 0.41), turn=(-18, 0, 0))
+    fold = part("fold", "drop", ribbon, (0.04, 0.042, 0.085), at=(0.1, 0, 0.018), turn=(0, 88, 0))
+    loop = part("loop", "drop", ribbon, (0.05, 0.105, 0.135), at=(0.135, 0, -0.015), turn=(0, 100, 0))
+    knot = part("knot", "bead", ribbon, (0.058, 0.068, 0.06), at=(0, 0, 0.025))
+    return group(name, knot, *both("wing", group("wing", loop, fold)), **placement)
 
 
 def arm(coat, turn):
-    pad = part("paw pad", "bead", f"{coat} trim", (0.105, 0.04, 0.125), at=(0, -0.148, 0.5), turn=(-10, 0, 0))
-    limb = part("limb", "drop", f"{coat} fur", (0.165, 0.16, 0.38), at=(0, 0, 0.31))
-    return group("shoulder", limb, pad, at=(0.39, 0.93, 0.06), turn=turn)
+    pad = part("paw pad", "sphere", f"{coat} trim", (0.115, 0.05, 0.125), at=(0, -0.128, 0.5), turn=(-9, 0, 0))
+    limb = part("limb", "drop", f"{coat} fur", (0.165, 0.16, 0.4), at=(0, 0, 0.29))
+    return group("shoulder", limb, pad, at=(0.36, 0.87, 0.08), turn=turn)
 
 
 def leg(coat):
     radii = np.array([0.225, 0.275, 0.17])
     pad = f"{coat} pad"
     toes = [
-        on_ellipsoid(f"toe {n}", radii * 1.02, 26 * side, 29 - 7 * abs(side), part("pad", "bead", pad, (0.036, 0.043, 0.018)))
+        on_ellipsoid(
+            f"toe {n}", radii * 1.02, 26 * side, 29 - 7 * abs(side), part("pad", "bead", pad, (0.036, 0.043, 0.018))
+        )
         for n, side in enumerate((-1, 0, 1), 1)
     ]
     heel = on_ellipsoid("heel", radii * 1.02, 0, -11, part("pad", "bead", pad, (0.1, 0.088, 0.024)))
     sole = part("sole", "sole", f"{coat} trim", (1, 1, 1))
-    foot = group("foot", part("paw", "sphere", f"{coat} fur", tuple(radii), sole), heel, *toes, at=(0, 0.045, 0.6), turn=(-14, 0, -10))
+    foot = group(
+        "foot",
+        part("paw", "sphere", f"{coat} fur", tuple(radii), sole),
+        heel,
+        *toes,
+        at=(0, 0.035, 0.6),
+        turn=(-14, 0, -10),
+    )
     thigh = part("thigh", "drop", f"{coat} fur", (0.21, 0.205, 0.4), at=(0, 0, 0.26), turn=(0, 180, 0))
-    return group("hip", thigh, foot, at=(0.27, 0.225, 0.14), turn=(0, 24, 0))
+    return group("hip", thigh, foot, at=(0.27, 0.2, 0.14), turn=(0, 22, 0))
 
 
 def sheared(name, amount, *children):
@@ -218,34 +237,33 @@ def sheared(name, amount, *children):
 
 
 def body(coat):
-    belly = part("belly", "patch", f"{coat} trim", (1, 1, 1), turn=(2, 0, 0))
-    tail = part("tail", "sphere", f"{coat} fur", (0.15, 0.15, 0.15), at=(0, 0.22, -0.49))
-    trunk = part("trunk", "sphere", f"{coat} fur", (0.55, 0.56, 0.49), belly, at=(0, 0.53, 0))
-    chest = part("chest", "sphere", f"{coat} fur", (0.45, 0.4, 0.39), at=(0, 0.8, 0))
-    return group("body", trunk, chest, tail)
+    belly = part("belly", "patch", f"{coat} trim", (1, 1, 1), turn=(7, 0, 0))
+    tail = part("tail", "sphere", f"{coat} fur", (0.15, 0.15, 0.15), at=(0, 0.27, -0.46))
+    trunk = part("trunk", "sphere", f"{coat} fur", (0.54, 0.63, 0.49), belly, at=(0, 0.59, 0))
+    return group("body", trunk, tail)
+
+
+def honey():
+    """The big bear waves its right arm, and has the other behind the cub."""
+    tie = bow("bow tie", "honey", at=(0, 1.0, 0.43), turn=(-20, 0, 0))
+    arms = both("arm", arm("honey", (24, 92, -35)), arm("honey", (-33, 68, -78)))
+    upper = sheared("lean", 0.05, body("honey"), tie, head("honey", eye_size=1, turn=(0, 4, -9)), *arms)
+    return group("Honey", upper, *both("leg", leg("honey")), at=(-0.72, 0, 0), turn=(0, 6, 0))
+
+
+def cream():
+    """The cub holds a heart in both paws."""
+    gift = part("heart", "heart", "satin", (0.33, 0.35, 0.16), at=(0, 0.62, 0.62), turn=(-10, 0, -5))
+    ribbon = bow("hair bow", "cream", at=(0.33, 0.42, 0.27), turn=(-18, 16, -30), scale=(0.72, 0.85, 0.8))
+    face = head("cream", ribbon, eye_size=1.15, turn=(-5, 0, 6))
+    upper = sheared("lean", -0.05, body("cream"), gift, face, *both("arm", arm("cream", (22, 3, -80))))
+    legs = both("leg", leg("cream"))
+    return group("Cream", upper, *legs, at=(0.62, -0.012, 0.26), turn=(0, 2, 0), scale=(0.72, 0.68, 0.72))
 
 
 def bears():
-    big = group(
-        "Honey",
-        sheared("lean", 0.05, body("honey"), bow_tie("honey"), head("honey", 1, (0, 8, -9)), *both("arm", arm("honey", (38, 42, 20)))),
-        *both("leg", leg("honey")),
-        at=(-0.62, 0, 0),
-        turn=(0, 14, 0),
-    )
-    gift = part("heart", "heart", "satin", (0.33, 0.33, 0.15), at=(0, 0.66, 0.6), turn=(-10, 0, -6))
-    small = group(
-        "Cream",
-        sheared("lean", -0.08, body("cream"), gift, head("cream", 1.15, (-5, -6, 11)), *both("arm", arm("cream", (25, -2, -60)))),
-        *both("leg", leg("cream")),
-        at=(0.62, 0, 0.22),
-        turn=(0, 4, 0),
-        scale=(0.74, 0.7, 0.74),
-    )
-    return group("Bears", big, small, scale=(BEAR_HEIGHT_METRES / 2.2,) * 3)
+    return group("Bears", honey(), cream(), turn=(0, 16, 0), scale=(METRES_PER_UNIT,) * 3)
 
-
-SHAPES["sole"] = (patch(50, 0.04), 20, 48)
 
 # ---- glTF. Numbers are rounded, so that the last digit of a platform's sine does not change the file.
 

@@ -3,9 +3,11 @@
 import argparse
 import math
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from viewer.cli.messages import warn
+from viewer.formats.side_files import Finder
 from viewer.resources import DEMO_SCENE
 
 if TYPE_CHECKING:
@@ -20,6 +22,17 @@ UP_AXES = {
     "-y": (0.0, -1.0, 0.0),
     "-z": (0.0, 0.0, -1.0),
 }
+
+
+class _RecordingFinder(Finder):
+    def __init__(self, root: str | None, found: list[Path]) -> None:
+        super().__init__(root)
+        self._found = found
+
+    def find(self, folder: Path, name: str) -> Path | None:
+        if path := super().find(folder, name):
+            self._found.append(path)
+        return path
 
 
 def _index_or_name(text: str) -> int | str:
@@ -51,12 +64,23 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def load_model(
-    path: str | os.PathLike[str] | None, args: argparse.Namespace, progress: "Progress | None" = None
+    path: str | os.PathLike[str] | None,
+    args: argparse.Namespace,
+    progress: "Progress | None" = None,
+    *,
+    side_files: list[Path] | None = None,
 ) -> "Scene":
-    """Read a model as the flags say, or the demo if `path` is None, and print its warnings."""
-    from viewer.formats.loading import load
+    """Read a model as the flags say, or the demo if `path` is None, and print its warnings.
 
-    scene = load(DEMO_SCENE if path is None else path, root=args.root, scene=args.scene, progress=progress)
+    The paths of the buffers, materials and textures that were read are added to `side_files`.
+    """
+    from viewer.formats.loading import read_source
+    from viewer.formats.source import Source
+
+    finder = _RecordingFinder(args.root, [] if side_files is None else side_files)
+    _, scene = read_source(
+        Source(DEMO_SCENE if path is None else path, scene=args.scene, progress=progress, finder=finder)
+    )
     for warning in scene.warnings:
         warn(f"{os.fspath(path or DEMO_SCENE)}: {warning}")
     if args.up_axis is not None:

@@ -1,0 +1,66 @@
+"""The files that `viewer render` is asked to write, and the checks that come before any work."""
+
+import argparse
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from viewer.formats.images import check_output_path, preview_path
+
+MEASURES = {
+    "depth": "distance along the view axis",
+    "normal": "unit normals in world space",
+    "object_id": "the index of the node at each pixel",
+    "face_id": "the index of the triangle in its mesh",
+    "mask": "where something is",
+    "points": "the world point at each pixel",
+}
+
+
+@dataclass(frozen=True)
+class Destinations:
+    """Where one picture's outputs go, by name, and its camera."""
+
+    outputs: dict[str, Path]
+    camera: Path | None
+    previews: bool
+
+    def __iter__(self) -> Iterator[Path]:
+        yield from self.outputs.values()
+        yield from (preview_path(path) for name, path in self.outputs.items() if self.previews and name != "color")
+        yield from filter(None, [self.camera])
+
+
+def destinations(args: argparse.Namespace, eye: str | None) -> Destinations:
+    """Return the checked paths. Those for one eye of a stereo pair have its name before their suffix."""
+
+    def named(text: str) -> Path:
+        path = Path(text)
+        return path if eye is None else path.with_suffix(f".{eye}{path.suffix}")
+
+    given = {name: text for name in ("color", *MEASURES) if (text := getattr(args, name)) is not None}
+    if not given:
+        raise ValueError("say what to write: -o picture.png, or --depth, --normal, --object-id and the like")
+    for name, text in given.items():
+        check_output_path(name, text)
+    if args.save_camera is not None and Path(args.save_camera).suffix.lower() != ".json":
+        raise ValueError(f"--save-camera needs a name that ends in .json, not {args.save_camera!r}")
+    camera = None if args.save_camera is None else named(args.save_camera)
+    found = Destinations({name: named(text) for name, text in given.items()}, camera, args.previews)
+    places = [os.path.realpath(path) for path in found]
+    for path, place in zip(found, places, strict=True):
+        if places.count(place) > 1:
+            raise ValueError(f"{path} is named for two outputs")
+    return found
+
+
+def protect(inputs: Iterable[str | Path | None], planned: Iterable[Destinations]) -> None:
+    """Raise ValueError if a file that is read would be written over, under any name."""
+    existing = [path for paths in planned for path in paths if os.path.lexists(path)]
+    for source in filter(None, inputs):
+        for path in existing:
+            with suppress(OSError):
+                if path.samefile(source):
+                    raise ValueError(f"{path} is an input of this command, and will not be written over")

@@ -1,0 +1,175 @@
+"""Render one picture of a model, and any of its depth, normals and ids, with no display."""
+
+import argparse
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from viewer.camera import Camera
+from viewer.cli.camera_flags import add_camera_flags, camera_flags_given, camera_from_flags
+from viewer.cli.destinations import MEASURES, Destinations, destinations, protect
+from viewer.cli.look_flags import add_look_flags, look_from_flags
+from viewer.cli.messages import warn
+from viewer.cli.model_flags import add_model_flags, load_model
+from viewer.errors import FileError
+from viewer.formats.images import DEPTH_SCALE, save_frame
+from viewer.formats.images.strips import Array, strips
+from viewer.render.frame import Frame
+from viewer.render.look import Look
+from viewer.scene import Scene
+
+if TYPE_CHECKING:
+    from viewer.render.renderer import Renderer
+
+DEFAULT_SIZE = (1280, 800)
+_OPACITY = 0.5
+_Result = TypeVar("_Result")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "viewer render [FILE] -o PICTURE [OPTIONS]"
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a model (default: the demo scene)")
+    parser.add_argument("--device", type=int, metavar="N", help="which device draws, GPUs being counted first")
+    parser.add_argument("--settings", nargs="?", const="", metavar="TOML", help="start from the window's settings")
+    add = parser.add_argument_group("outputs", "A name's suffix chooses its format: .png, .npy or .exr.").add_argument
+    add("-o", "--output", dest="color", metavar="PICTURE", help="colour, also as .jpg or .webp")
+    for name, meaning in MEASURES.items():
+        add(f"--{name.replace('_', '-')}", metavar="FILE", help=meaning)
+    add("--depth-scale", type=float, metavar="N", help=f"a depth PNG's counts per scene unit ({DEPTH_SCALE:g})")
+    add("--previews", action="store_true", help="beside each of those, write NAME.preview.png, coloured for the eye")
+    add("--save-camera", metavar="JSON", help="write the camera that was used, for --camera")
+    add("--stereo-pair", action="store_true", help="write everything twice, as NAME.left.png and NAME.right.png")
+    add("--over", metavar="PHOTO", help="lay the colour over a photograph")
+    add("--opacity", type=float, metavar="0..1", help=f"of the model over the photograph ({_OPACITY})")
+    add_camera_flags(parser)
+    add_model_flags(parser)
+    add_look_flags(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_flags(args)
+    plan = {eye: destinations(args, eye) for eye in (("left", "right") if args.stereo_pair else (None,))}
+    protect([args.file, args.camera, args.over, args.environment, args.settings], plan.values())
+    look, photograph = _look(args), _photograph(args)
+    side_files: list[Path] = []
+    loaded = _in_background(lambda: load_model(args.file, args, side_files=side_files))
+
+    from viewer.render.renderer import Renderer
+
+    with Renderer(device=args.device) as renderer:
+        scene = loaded()
+        protect(side_files, plan.values())
+        for eye, paths in plan.items():
+            camera = _camera(argparse.Namespace(**{**vars(args), "stereo": eye or args.stereo}), scene, photograph)
+            options = {"samples": args.samples, "time": args.time, "animation": args.animation, "look": look}
+            frame = renderer.render(scene, camera, paths.outputs, **options)
+            if _is_empty(frame, renderer, scene, look, args):
+                warn(_why_empty(scene, camera, look, args))
+            _save(frame, paths, photograph, args)
+    return 0
+
+
+def _check_flags(args: argparse.Namespace) -> None:
+    if args.stereo_pair and args.stereo is not None:
+        raise ValueError("--stereo cannot be used with --stereo-pair")
+    if args.depth_scale is not None:
+        if not (args.depth or "").lower().endswith(".png"):
+            raise ValueError("--depth-scale needs --depth NAME.png; other formats hold depth as it is")
+        if not 0 < args.depth_scale < math.inf:
+            raise ValueError(f"--depth-scale must be positive and finite, not {args.depth_scale:g}")
+    if args.previews and all(getattr(args, name) is None for name in MEASURES):
+        raise ValueError("--previews needs an output other than colour, such as --depth")
+    if args.over is not None and (args.color is None or args.background or args.background_bottom):
+        raise ValueError("--over needs -o, and takes the place of --background")
+    if args.opacity is not None and (args.over is None or not 0 <= args.opacity <= 1):
+        raise ValueError("--opacity needs --over, and a value from 0 to 1")
+
+
+def _in_background(work: Callable[[], _Result]) -> Callable[[], _Result]:
+    """Start `work`, and return a call that waits for it. Unlike an executor's, its thread does not hold up Ctrl+C."""
+    results: list[_Result] = []
+    errors: list[BaseException] = []
+
+    def attempt() -> None:
+        try:
+            results.append(work())
+        except BaseException as error:
+            errors.append(error)
+
+    def result() -> _Result:
+        thread.join()
+        if errors:
+            raise errors[0]
+        return results.pop()
+
+    thread = threading.Thread(target=attempt, daemon=True)
+    thread.start()
+    return result
+
+
+def _look(args: argparse.Namespace) -> Look:
+    look = look_from_flags(args, Look() if args.settings is None else _settings_look(args.settings))
+    return look if args.over is None else replace(look, background=None, background_bottom=None)
+
+
+def _settings_look(path: str) -> Look:
+    raise NotImplementedError
+
+
+def _photograph(args: argparse.Namespace) -> Array | None:
+    if args.over is None:
+        return None
+    from viewer.formats.images.photographs import load_photograph
+
+    return load_photograph(args.over)
+
+
+def _camera(args: argparse.Namespace, scene: Scene, photograph: Array | None) -> Camera:
+    if photograph is None:
+        return camera_from_flags(args, scene, DEFAULT_SIZE)
+    height, width = photograph.shape[:2]
+    try:
+        camera = camera_from_flags(args, scene, (width, height))
+    except ValueError:
+        if args.camera is None or args.camera_name is not None:
+            raise
+        args.camera_name = Path(args.over).stem  # of a file's many cameras, the one that took this photograph
+        camera = camera_from_flags(args, scene, (width, height))
+    # A photograph that was scaled down has had each side rounded, by less than a pixel.
+    if abs(camera.size[0] * height - camera.size[1] * width) > max(width + height, sum(camera.size)):
+        shape = "x".join(map(str, camera.size))
+        raise FileError(args.over, f"it is {width}x{height}, which is not the shape of the {shape} picture")
+    return camera
+
+
+def _is_empty(frame: Frame, renderer: "Renderer", scene: Scene, look: Look, args: argparse.Namespace) -> bool:
+    """Decide from what was drawn already, where that is enough."""
+    if frame.mask is None and frame.color is not None:
+        if look.grid or look.ground_shadow:
+            if not camera_flags_given(args) and look.section is None:
+                return False
+        elif any((strip != strip[:, :1]).any() for strip in strips(frame.color)):
+            return False  # a background alone changes only from row to row
+    if frame.mask is None:
+        frame = renderer.render(scene, frame.camera, "mask", time=args.time, animation=args.animation, look=look)
+    return frame.mask is not None and not frame.mask.any()
+
+
+def _why_empty(scene: Scene, camera: Camera, look: Look, args: argparse.Namespace) -> str:
+    return "the picture is empty"
+
+
+def _save(frame: Frame, paths: Destinations, photograph: Array | None, args: argparse.Namespace) -> None:
+    if photograph is not None and frame.color is not None:
+        from viewer.formats.images.photographs import laid_over, resized
+
+        opacity = _OPACITY if args.opacity is None else args.opacity
+        frame.color = laid_over(frame.color, resized(photograph, frame.camera.size), opacity)
+    save_frame(frame, **paths.outputs, depth_scale=args.depth_scale or DEPTH_SCALE, previews=paths.previews)
+    if paths.camera is not None:
+        from viewer.formats.cameras import save_cameras
+
+        save_cameras(paths.camera, frame.camera, format="json")
