@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.formats.collada.phong import linear_from_srgb
+from viewer.scene.display_terms import linear_from_srgb
 
 Array = NDArray[Any]
 
@@ -19,7 +19,7 @@ def vertex_colors(values: Array) -> Array:
     if values.dtype.kind == "f" and greatest < 2:
         shown[:, 3:] /= 255 if shown[:, 3:].max(initial=0) >= 2 else 1
         shown.clip(0, 1, out=shown)
-        shown[:, :3] = linear_from_srgb(shown[:, :3])  # type: ignore[arg-type]
+        shown[:, :3] = linear_from_srgb(shown[:, :3])
         return shown
     if shown[:, 3:].max(initial=0) <= 1:
         shown[:, 3:] *= 255

@@ -41,3 +41,9 @@ MAX_LINE_BYTES = 16 << 20
 
 MAX_PARTS = 50_000
 """Objects and groups of an OBJ file, or solids of an STL file; more than these are read as one mesh, with a warning."""
+
+LIBRARY_SECONDS = 30
+"""What the FBX or STEP library is given for a file, and half as much again for each megabyte of it."""
+
+LIBRARY_BYTES = 3 << 30
+"""The memory that the FBX or STEP library is given on Linux, or 100 times the file's size if that is more."""

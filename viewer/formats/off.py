@@ -32,8 +32,8 @@ class _Rows(NamedTuple):
     counts: Array
 
     def columns(self, first: Array | int, width: int) -> Array:
-        table: Array = self.values.take((self.starts + first)[:, None] + np.arange(width), mode="clip")
-        return table
+        places: Array = (self.starts + first)[:, None] + np.arange(width)
+        return self.values.take(places, mode="clip")
 
     def part(self, start: int, stop: int) -> "_Rows":
         return _Rows(self.values, self.starts[start:stop], self.counts[start:stop])
@@ -109,7 +109,7 @@ def _read_text(source: Source, skip: int, has: frozenset[str]) -> tuple[_Layout,
 def _free_form(source: Source, layout: _Layout, values: Array) -> tuple[_Rows, _Rows]:
     """Only a face's colour needs a line end, so without those the numbers may be laid out in any way."""
     vertices, at = _packed_vertices(source, layout, values)
-    starts = []
+    starts: list[int] = []
     while len(starts) < layout.faces and at < len(values) and 0 <= values[at] < len(values) - at:
         starts.append(at)
         at += 1 + int(values[at])

@@ -25,7 +25,7 @@ def triangulate(positions: NDArray[Any], corners: NDArray[Any], sizes: NDArray[A
     counts = triangle_counts(sizes)
     firsts = np.cumsum(counts) - counts
     result = np.empty((int(counts.sum()), 3), np.intp)
-    for size in np.flatnonzero(np.bincount(sizes)[3:]) + 3:
+    for size in (np.flatnonzero(np.bincount(sizes)[3:]) + 3).tolist():
         polygons = np.flatnonzero(sizes == size)
         step = max(_CORNERS_AT_ONCE // size, 1)
         for some in (polygons[start : start + step] for start in range(0, len(polygons), step)):

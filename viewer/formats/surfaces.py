@@ -23,7 +23,7 @@ class Layer(NamedTuple):
     """An attribute's values, with an index for each corner (negative: it has none), or else a row for each vertex."""
 
     values: Array
-    index: Array | None = None
+    indices: Array | None = None
 
 
 @dataclass
@@ -105,7 +105,7 @@ def _without_faults(surface: Surface, source: Source) -> Surface:
         surface = _keeping(surface, exists, f"that do not exist (there are {len(surface.positions):,})", source)
     surface = _compact(surface)
     if not np.isfinite(surface.positions).all():
-        finite = np.isfinite(surface.positions).all(axis=1)[surface.corners]
+        finite = np.take(np.isfinite(surface.positions).all(axis=1), surface.corners)
         surface = _compact(_keeping(surface, finite, "that are NaN or infinite", source))
     return surface
 
@@ -137,7 +137,7 @@ def _compact(surface: Surface) -> Surface:
     if used is None:
         return surface
     layers = {
-        kind: Layer(layer.values.take(used, axis=0)) if layer.index is None else layer
+        kind: Layer(layer.values.take(used, axis=0)) if layer.indices is None else layer
         for kind, layer in surface.layers.items()
     }
     return replace(surface, positions=surface.positions.take(used, axis=0), corners=corners, layers=layers)
@@ -210,7 +210,7 @@ def _add_normals(surface: Surface, layers: dict[str, Layer], fields: dict[str, A
         degrees = fields["crease_degrees"] = 180.0
     if groups is None or not np.ptp(groups):
         groups = None
-        if all(layer.index is None for layer in layers.values()):
+        if all(layer.indices is None for layer in layers.values()):
             return
     else:
         corners, copied, _ = _split(corners, groups.repeat(3), len(positions))

@@ -4,13 +4,13 @@ import math
 import re
 from itertools import takewhile
 
-from viewer.formats.collada.phong import roughness_from_shininess
 from viewer.formats.colors import material_color
 from viewer.formats.decimals import any_decimal
 from viewer.formats.source import Source
 from viewer.formats.text import decode_text
 from viewer.formats.texture_maps import Packer, is_normal_map
 from viewer.scene import Material, Texture
+from viewer.scene.display_terms import roughness_from_shininess
 from viewer.scene.material import AlphaMode, Wrap
 
 _NUMBER = r"[-+]?[\d.,]++(?:e[-+]?\d+)?"

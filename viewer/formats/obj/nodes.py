@@ -56,8 +56,7 @@ class _Runs:
                     self.libraries.append(text)
                 case b"curv" | b"surf":
                     source.warn("free-form curves and surfaces are not drawn")
-            pairs = ((parts, part), (materials, material), (groups, smoothing))
-            values.append(tuple(known.setdefault(name, len(known)) for known, name in pairs))  # type: ignore[arg-type, attr-defined]
+            values.append((_number(parts, part), _number(materials, material), _number(groups, smoothing)))
         totals = [len(elements.sizes) for elements in (file.faces, file.lines, file.points)]
         self.bounds = np.array([(0, 0, 0), *(state.before for state in file.states), totals])
         self.values = np.array(values, np.int32)
@@ -72,6 +71,10 @@ class _Runs:
         order = self.filled[np.argsort(self.values[self.filled, _PART], kind="stable")]
         for runs in np.split(order, np.flatnonzero(np.diff(self.values[order, _PART])) + 1):
             yield self.parts[self.values[runs[0], _PART]], runs
+
+
+def _number(known: dict[Any, int], name: object) -> int:
+    return known.setdefault(name, len(known))
 
 
 def read(source: Source) -> Scene:

@@ -15,7 +15,12 @@ _BYTE_ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": "
 _TYPES = {
     **dict(zip(("char", "uchar", "short", "ushort", "int", "uint"), "bBhHiI", strict=True)),
     **dict(zip(("int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64"), "bBhHiIqQ", strict=True)),
-    "half": "e", "float16": "e", "float": "f", "float32": "f", "double": "d", "float64": "d",
+    "half": "e",
+    "float16": "e",
+    "float": "f",
+    "float32": "f",
+    "double": "d",
+    "float64": "d",
 }
 
 
