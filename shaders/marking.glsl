@@ -5,6 +5,7 @@
 uniform vec3 cut_color;
 #endif
 #ifdef SUBJECT
+uniform vec3 dim_color;
 uniform mat4 subject_clip_from_view;
 uniform vec4 subject_eye_view;  // w = 0 for a parallel lens
 
@@ -26,7 +27,7 @@ vec3 marked(vec3 color) {
     if (!gl_FrontFacing) color = cut_color * (0.75 + 0.25 * brightness);
 #endif
 #ifdef SUBJECT
-    if (!subject_draws_this()) color = vec3(0.9, 1.0, 1.2) * (0.03 + 0.1 * brightness);
+    if (!subject_draws_this()) color = dim_color * (0.5 + 0.9 * sqrt(max(brightness, 0.0)));
 #endif
     return color;
 }

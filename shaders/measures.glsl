@@ -39,8 +39,9 @@ float metric_depth() {
     if (start.y != 0) {
         int plane = start.x + first_element + gl_PrimitiveID;
         vec3 pixel = centered(gl_FragCoord.xy);
-        float exact = dot(table_value(plane_table, plane, 2, 0).xyz, pixel)
-                    / dot(table_value(plane_table, plane, 2, 1).xyz, pixel);
+        float coarse = dot(table_value(plane_table, plane, 3, 1).xyz, pixel);  // free of rounding
+        float remainder = dot(table_value(plane_table, plane, 3, 2).xyz, pixel);
+        float exact = dot(table_value(plane_table, plane, 3, 0).xyz, pixel) / (coarse + remainder);
         if (abs(exact - view_distance) < 0.05 * abs(view_distance)) return exact;  // else the face is edge-on
     }
 #endif

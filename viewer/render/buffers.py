@@ -72,7 +72,7 @@ class Buffers:
         sample = self.elements[:: max(len(self.elements) // 4096, 1)]
         a, b, c = (self.mesh.positions[corner].astype(np.float64) for corner in sample.T)
         agreement = np.einsum("tcx,tx->tc", normals[sample], np.cross(b - a, c - a))
-        return bool((agreement >= 0).all() and np.square(normals).dot(np.ones(3, np.float32)).all())
+        return bool((agreement >= 0).all() and (np.abs(normals) @ np.full(3, 0.25, np.float32)).all())
 
     @cached_property
     def face_table(self) -> Table:

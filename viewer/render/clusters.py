@@ -52,7 +52,7 @@ class Clusters:
 
 
 def _pyramid_around(normals: NDArray[np.float32]) -> tuple[Floats, NDArray[np.bool_]]:
-    """Return four directions (C, 4, 3) of which each normal of a cluster is a positive sum, and where there are none."""
+    """Return four directions (C, 4, 3) of which a cluster's normals are positive sums, and where there are none."""
     axis = _unit(normals.sum(axis=1))
     helper = np.eye(3, dtype=np.float32)[np.abs(axis).argmin(axis=0)].T
     across = _unit(_cross(axis, helper))

@@ -1,5 +1,6 @@
 """Finding an OpenGL context, and knowing what it can do."""
 
+import ctypes
 import os
 import sys
 import threading
@@ -74,6 +75,7 @@ class Device:
         self._process = os.getpid()
         self._lock = threading.RLock()
         self._depth = 0
+        self._sample_counts: dict[int, int] = {}
         with native:
             create: Any = moderngl.create_context
             self.ctx: Any = create(require=330, standalone=True, context=native)
@@ -116,6 +118,15 @@ class Device:
                 if errors:
                     cause = "ran out of memory" if gl.OUT_OF_MEMORY in errors else f"reported error {errors[0]:#x}"
                     raise ContextError(f"OpenGL {cause} on {self.info.device}")
+
+    def multisamples(self, wanted: int) -> int:
+        """Return how many samples an image gets when this many are asked for. A driver may round up."""
+        if wanted not in self._sample_counts:
+            image, count = self.ctx.texture((1, 1), 4, samples=wanted, dtype="nu2"), ctypes.c_int()
+            image.use(0)
+            self.gl.get_level_parameter(gl.TEXTURE_2D_MULTISAMPLE, 0, gl.TEXTURE_SAMPLES, ctypes.byref(count))
+            self._sample_counts[wanted] = max(count.value, wanted)
+        return self._sample_counts[wanted]
 
     def _take_errors(self) -> list[int]:
         errors: list[int] = []

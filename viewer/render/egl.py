@@ -59,7 +59,8 @@ def devices() -> list[tuple[int, bool]]:
     """Return each device's handle and whether it is software, the hardware first."""
     egl, handles, count = _library(), (c_void_p * 64)(), c_int()
     egl.eglQueryDevicesEXT(len(handles), handles, byref(count))
-    found = [(h, b"software" in (egl.eglQueryDeviceStringEXT(h, _EXTENSIONS) or b"")) for h in handles[: count.value]]
+    listed = filter(None, handles[: count.value])
+    found = [(handle, b"software" in (egl.eglQueryDeviceStringEXT(handle, _EXTENSIONS) or b"")) for handle in listed]
     return sorted(found, key=lambda device: device[1])
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from viewer.geometry import Floats, triangle_planes
 from viewer.render.device import Device
-from viewer.render.programs import Uniforms
+from viewer.render.programs import Uniforms, narrowed
 from viewer.render.tables import Table
 from viewer.render.view import Viewport
 
@@ -52,7 +52,18 @@ class ExactPlanes:
             return {}
         matrices = view_from_stored[self._slots]
         corners = self._corners @ matrices[:, :, :3].transpose(0, 2, 1) + matrices[:, None, :, 3]
-        fractions = np.zeros((len(corners), 2, 4))
-        fractions[:, :, :3] = viewport.distance_fractions(triangle_planes(corners))
+        fractions = viewport.distance_fractions(triangle_planes(corners))
         fractions /= np.maximum(np.abs(fractions[:, 1]).max(axis=1), 1e-300)[:, None, None]
-        return {"plane_start_table": self._starts, "plane_table": self._planes.write(fractions)}
+        records = np.zeros((len(corners), 3, 4))
+        coarse = _coarse(fractions[:, 1])
+        records[:, 0, :3], records[:, 1, :3], records[:, 2, :3] = fractions[:, 0], coarse, fractions[:, 1] - coarse
+        return {"plane_start_table": self._starts, "plane_table": self._planes.write(records)}
+
+
+def _coarse(lines: Floats) -> Floats:
+    """Round (N, 3) coefficients of (x, y, 1) to so few bits that float32 evaluates them at a pixel without error.
+
+    A denominator falls to zero at its plane's horizon, where the rounding of its terms would be all that is left.
+    """
+    step = np.ldexp(1.0, np.frexp(np.abs(lines[:, :2]).max(axis=1, keepdims=True, initial=1e-30))[1] - 10)
+    return narrowed(np.rint(lines / step) * step).astype(np.float64)

@@ -20,7 +20,7 @@ class Frame:
     depth         (H, W) float32: distance along the view axis; inf where nothing is
     normal        (H, W, 3) float32: the unit shading normal in world space, on the side seen; 0 where nothing is
     object_id     (H, W) int32: index into `scene.objects`; -1 where nothing is
-    face_id       (H, W) int32: index into that object's `mesh.triangles`, then its lines and points; -1 where nothing is
+    face_id       (H, W) int32: index into that object's `mesh.triangles`, then its lines and points; or -1
     window_depth  (H, W) float32: OpenGL's depth buffer under the textbook matrix, from 0 at near to 1 at far
     camera        the camera that took it, with near and far as they were fitted
 

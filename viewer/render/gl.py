@@ -15,6 +15,7 @@ CLIP_DISTANCE0 = 0x3000
 SRGB8_ALPHA8 = 0x8C43
 TEXTURE_WRAP_S, TEXTURE_WRAP_T = 0x2802, 0x2803
 WRAPS = {"repeat": 0x2901, "clamp": 0x812F, "mirror": 0x8370}
+TEXTURE_SAMPLES = 0x9106
 OUT_OF_MEMORY = 0x0505
 
 
@@ -31,6 +32,7 @@ class Functions:
         self.clip_control = bind("glClipControl", c_uint, c_uint)
         self.flush = bind("glFlush")
         self.get_error = bind("glGetError", result=c_uint)
+        self.get_level_parameter = bind("glGetTexLevelParameteriv", c_uint, c_int, c_uint, c_void_p)
         self.multi_draw_elements = bind("glMultiDrawElements", c_uint, c_void_p, c_uint, c_void_p, c_int)
         self.sampler_parameter = bind("glSamplerParameteri", c_uint, c_uint, c_int)
         self.texture_storage = bind("glTexImage2D", c_uint, *[c_int] * 5, c_uint, c_uint, c_void_p)

@@ -78,6 +78,7 @@ class Painter:
             self._uniforms["cut_color"] = _CUT_COLOR
         if subject := shot.staging.subject:
             self._marks.add("SUBJECT")
+            self._uniforms["dim_color"] = shot.staging.dim_color
             clip_from_view = subject.clip_from_world @ shot.camera.world_from_view
             eye = -np.linalg.inv(clip_from_view)[:, 2]
             self._uniforms |= {"subject_clip_from_view": clip_from_view, "subject_eye_view": eye / np.abs(eye).max()}

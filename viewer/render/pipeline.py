@@ -33,19 +33,18 @@ class Take:
         self.distances = _distances(shot, [scene for scene, _ in layers])
         self.view = View(shot.camera, self.distances, is_reversed=device.info.reversed_depth, warp=shot.staging.warp)
         self.has_transparency = any(scene.has_transparency for scene, _ in layers)
-        # OpenGL 3.3 cannot peel a multisampled image, so transparency is supersampled, as are counts beyond the driver's.
+        # OpenGL 3.3 cannot peel multisamples, so transparency is supersampled, as are counts beyond the driver's.
         if shot.samples > 1 and (self.has_transparency or shot.samples > device.info.max_samples):
             self.sampling = Sampling(0, math.ceil(math.sqrt(shot.samples)))
         else:
-            self.sampling = Sampling(shot.samples if shot.samples > 1 else 0, 1)
+            self.sampling = Sampling(device.multisamples(shot.samples) if shot.samples > 1 else 0, 1)
         self.uniforms: Uniforms = {}
 
     @property
     def margin(self) -> int:
         """By how many pixels regions must overlap to join without a seam."""
         occlusion = OCCLUSION_REACH * self.shot.staging.pixel_ratio + 3 if self.shot.look.ambient_occlusion else 0
-        grid = 2 if self.shot.look.grid else 0
-        return math.ceil(max(occlusion, grid, *(reach(*layer) for layer in self.layers)))
+        return math.ceil(max(occlusion, *(reach(*layer) for layer in self.layers)))
 
 
 class Pipeline:
@@ -122,7 +121,8 @@ class Pipeline:
     def _start(self, target: Target, view: View) -> None:
         device = self.device
         if device.has_clip_control:
-            device.gl.clip_control(gl.LOWER_LEFT, gl.ZERO_TO_ONE if view.is_reversed else gl.NEGATIVE_ONE_TO_ONE)
+            depth_range = gl.ZERO_TO_ONE if view.is_zero_to_one else gl.NEGATIVE_ONE_TO_ONE
+            device.gl.clip_control(gl.LOWER_LEFT, depth_range)
         device.ctx.enable_only(moderngl.DEPTH_TEST | moderngl.PROGRAM_POINT_SIZE)
         device.ctx.depth_func = ">=" if view.is_reversed else "<="
         target.clear(view.empty_depth)
@@ -185,7 +185,7 @@ def _distances(shot: Shot, scenes: list[ResidentScene]) -> tuple[float, float]:
     axis, eye = -shot.camera.view_from_world[2, :3], shot.camera.eye
     nearest, farthest = math.inf, -math.inf
     for scene in scenes:
-        middles, spreads = scene.centers @ axis - eye @ axis, scene.half_sizes @ np.abs(axis)
+        middles, spreads = scene.centers @ axis - eye @ axis, np.abs(axis @ scene.half_edges).sum(axis=0)
         nearest = min(nearest, float(np.min(middles - spreads, where=scene.shown, initial=math.inf)))
         farthest = max(farthest, float(np.max(middles + spreads, where=scene.shown, initial=-math.inf)))
     return (nearest, farthest) if nearest <= farthest else (1.0, 2.0)

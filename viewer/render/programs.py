@@ -42,7 +42,7 @@ def shader_source(name: str) -> str:
 
 
 class Program:
-    """A linked program. Setting a uniform that it does not use does nothing, so that variants can share their values."""
+    """A linked program. Setting a uniform that it does not use does nothing, so that variants can share values."""
 
     def __init__(self, device: Device, vertex: str, fragment: str, defines: Defines) -> None:
         header = "#version 330 core\n" + "".join(f"#define {define}\n" for define in sorted(defines))

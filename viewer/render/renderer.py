@@ -51,7 +51,7 @@ class Renderer:
         self._open = [Pipeline(device)]
         self._open[0].tools.culls = culling
         self._close = weakref.finalize(self, _shut_down, self._open, device)
-        self._close.atexit = False  # type: ignore[misc]  # the process's end frees all, and drivers unload in any order
+        self._close.atexit = False  # the process's end frees all, and drivers unload in any order
 
     @classmethod
     def _on(cls, device: Device) -> Self:

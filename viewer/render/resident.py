@@ -63,7 +63,7 @@ class ResidentScene:
         self._placed: tuple[Pose, bool] | None = None
 
     def _buffers(self, shared: BufferCache, group: Group) -> Buffers:
-        key = tuple([(part.mesh, part.mesh.revision) for part in group.parts])
+        key = tuple([(part.mesh, part.mesh.geometry_revision) for part in group.parts])
         buffers = shared.get(key)
         if buffers is None:
             if all(part.faces is None for part in group.parts):
@@ -87,6 +87,9 @@ class ResidentScene:
         boxes = pose.world_boxes[self.placements]
         self.centers, self.half_sizes = (boxes[:, 0] + boxes[:, 1]) / 2, (boxes[:, 1] - boxes[:, 0]) / 2
         linear = self.world_from_stored[:, :3, :3]
+        # (3 edges, xyz, slots): each box as it is turned, which bounds distances far better than its upright box does.
+        halves = (pose.model_boxes[:, 1] - pose.model_boxes[:, 0])[self.placements] / 2
+        self.half_edges = np.multiply(linear.T, halves.T[:, None], order="C")
         normals = linear if normals_by_transform else normal_matrix(linear)
         # Only the direction matters, and a scale of 1e-20 or 1e20 would not survive squaring in float32.
         self.normal_matrices = np.zeros((len(normals), 3, 4))

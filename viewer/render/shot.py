@@ -15,9 +15,10 @@ class Staging:
     overlay               drawn with the scene, into colour alone; neither cut nor warped
     highlight             object ids to tint
     clip_planes           (N, 4), world space, at most 7: only what is on the positive side of all is drawn
-    warp                  a projective 4x4 that moves the scene, after lighting, before the camera sees it. Give the lens
-                          its near and far, and clip away what would get a negative w
+    warp                  a projective 4x4 that moves the scene, after lighting, before the camera sees it. Give the
+                          lens its near and far, and clip away what would get a negative w
     subject               a fitted camera: whatever it would clip or cull is dimmed
+    dim_color             the linear colour of what is dimmed
     normals_by_transform  carry normals by T itself, to show the error
     two_sided             cull no faces
     budget                about how many triangles, lines and points to draw: a draft, for a camera in motion
@@ -30,6 +31,7 @@ class Staging:
     clip_planes: Floats | None = None
     warp: Mat4 | None = None
     subject: Camera | None = None
+    dim_color: tuple[float, float, float] = (0.07, 0.08, 0.1)
     normals_by_transform: bool = False
     two_sided: bool = False
     budget: int | None = None

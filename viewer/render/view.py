@@ -12,7 +12,6 @@ from viewer.render.programs import Uniforms
 
 # Pictures are drawn upside down, so that OpenGL's rows, which it counts from the bottom, read back top row first.
 _FLIP_ROWS = np.diag([1.0, -1.0, 1.0, 1.0])
-_REVERSED_FROM_CLIP = np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, -0.5, 0.5], [0, 0, 0, 1]])
 # How near the near plane may be fitted, as a share of the farthest distance.
 _NEAREST_SHARE = {True: 1e-7, False: 1e-4}
 
@@ -42,21 +41,26 @@ class View:
         textbook: bool = False,
         warp: Mat4 | None = None,
     ) -> None:
-        self.is_reversed = is_reversed and not textbook
-        self.camera = camera.fitted(*distances, smallest_ratio=_NEAREST_SHARE[self.is_reversed])
+        self.is_zero_to_one = is_reversed and not textbook
+        # Floats are finest near 0. Perspective needs that at the far end; a parallel lens's linear depth, at the near.
+        self.is_reversed = self.is_zero_to_one and not camera.lens.is_parallel
+        self.camera = camera.fitted(*distances, smallest_ratio=_NEAREST_SHARE[self.is_zero_to_one])
         self.distances = distances
         self.clip_from_view = self.camera.clip_from_view
         tight = None if textbook or warp is not None else self._tightened()
-        if tight is not None:
-            self.depth_clip_from_view = tight
-        else:
-            self.depth_clip_from_view = (
-                _REVERSED_FROM_CLIP @ self.clip_from_view if self.is_reversed else self.clip_from_view
-            )
+        self.depth_clip_from_view = self.clip_from_view.copy()
+        z_row, w_row = self.clip_from_view[2:]
+        falling, rising = tight or ((w_row - z_row) / 2, (w_row + z_row) / 2)
+        if tight or self.is_zero_to_one:
+            in_range = falling if self.is_reversed else rising
+            self.depth_clip_from_view[2] = in_range if self.is_zero_to_one else rising - falling
         self.warped_from_view = None if warp is None else camera.view_from_world @ warp @ camera.world_from_view
 
-    def _tightened(self) -> Mat4 | None:
-        """Return the matrix with a third row for the occupied range, if near and far are square to the view axis."""
+    def _tightened(self) -> tuple[Floats, Floats] | None:
+        """Return the third rows with which z / w falls from 1 to 0, and rises from 0 to 1, across the occupied range.
+
+        There are none unless near and far are square to the view axis.
+        """
         matrix = self.clip_from_view
         (x_z, y_z, z_z, z_w), (x_w, y_w, w_z, w_w) = matrix[2:].tolist()
         if x_z or y_z or x_w or y_w or w_z > 0 or z_z + w_z >= 0 or z_z - w_z > 0:
@@ -68,11 +72,8 @@ class View:
         near, far = max(near, nearest - margin), min(far, farthest + margin)
         if not near < far:
             return None
-        # z / w falls from 1 at the near distance to 0 at the far one.
         falling = (w_w - w_z * near) / (far - near) * np.array([0, 0, 1, far])
-        tight = matrix.copy()
-        tight[2] = falling if self.is_reversed else matrix[3] - 2 * falling
-        return tight
+        return falling, (w_w - w_z * far) / (near - far) * np.array([0, 0, 1, near])
 
     @property
     def empty_depth(self) -> float:
@@ -126,7 +127,7 @@ class Viewport:
             origin = at_eye[:3] / at_eye[3, 2]
             direction = at_one[:3] / at_one[3, 2] - origin
         (z_z, z_w), (w_z, w_w) = self._unwarped[2:, 2:].tolist()
-        gain, bias = (1, 0) if view.is_reversed else (2, -1)
+        gain, bias = (1, 0) if view.is_zero_to_one else (2, -1)
         nearest, farthest = view.distances
         return {
             "clip_from_view": self.gl_clip_from_view,

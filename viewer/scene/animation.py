@@ -14,7 +14,7 @@ from viewer.scene.node import Node
 class Curve:
     """A value through time, held constant before the first key and after the last.
 
-    `times` is (K,), in seconds, ascending. `values` is (K, C), or (K, 3, C) for "cubic": in-tangent, value, out-tangent.
+    `times` is (K,), in seconds, ascending. `values` is (K, C); for "cubic", (K, 3, C): in-tangent, value, out-tangent.
     """
 
     times: Floats
@@ -37,8 +37,8 @@ class Curve:
         if self.interpolation == "linear":
             return slerp(value, keys[after], t) if is_rotation else value + t * (keys[after] - value)
         tangents = (t**3 - 2 * t**2 + t) * self.values[after - 1, 2] + (t**3 - t**2) * self.values[after, 0]
-        value = value + (3 * t**2 - 2 * t**3) * (keys[after] - value) + span * tangents
-        return value
+        change: Floats = (3 * t**2 - 2 * t**3) * (keys[after] - value) + span * tangents
+        return value + change
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,7 +30,7 @@ class Mesh:
     positions     (N, 3); float32 stays float32, and anything else is kept as float64
     triangles     (T, 3) vertex indices, counter-clockwise seen from the front
     lines, points (L, 2) and (P,) vertex indices
-    normals       (N, 3). A zero normal means the face's own. Without any, edges sharper than `crease_degrees` stay sharp
+    normals       (N, 3). A zero one means the face's own. With none, edges beyond `crease_degrees` stay sharp
     colors        (N, 3) or (N, 4): integers are sRGB bytes, floats are linear, from 0 to 1
     uvs           (N, 2), from the image's top-left corner; `extra_uvs` are the sets 1, 2, ...
     tangents      (N, 4), as in glTF. Where they are absent or zero, they follow from the UVs
@@ -58,6 +58,8 @@ class Mesh:
     name: str = ""
     revision: int = 0
     """Counts this mesh's edits."""
+    geometry_revision: int = 0
+    """Counts those that changed more than its material or its name."""
 
     _is_cloud = False
     _bounds: Floats | None = None
@@ -98,8 +100,10 @@ class Mesh:
 
     def update(self, **attributes: Any) -> None:
         """Replace attributes together. If they do not fit each other, raise ValueError and change nothing."""
-        self._assign(attributes)
+        self._assign(dict(attributes))
         self.__dict__["revision"] = self.revision + 1
+        if attributes.keys() - {"material", "materials", "name"}:
+            self.__dict__["geometry_revision"] = self.geometry_revision + 1
         CLOCK.structure += 1
 
     def _assign(self, attributes: dict[str, Any]) -> None:

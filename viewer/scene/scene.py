@@ -1,5 +1,6 @@
 """A whole scene."""
 
+import importlib
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -127,6 +128,11 @@ class Scene:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_layout": None, "_poses": {}}
+
+    def _repr_png_(self) -> bytes | None:
+        """Show it in a notebook. The renderer lies above this package, so it is looked up only now."""
+        picture: bytes | None = importlib.import_module("viewer.render.notebook").scene_png(self)
+        return picture
 
     def __repr__(self) -> str:
         layout = self.layout()
