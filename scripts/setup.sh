@@ -54,7 +54,7 @@ install_packages() {
         $sudo env DEBIAN_FRONTEND=noninteractive sh -c "$line" >&2 </dev/null && return
     fi
     note "Some system packages are missing. To install them:"
-    note "    sudo ${line/&& /&& sudo }"
+    note "    sudo ${line/apt-get install/sudo apt-get install}"
     return 1
 }
 

@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 from typing import NoReturn
 
 from viewer import __version__
@@ -63,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *where: warn(str(message))  # type: ignore[assignment]
+            warnings.showwarning = lambda message, *where: warn(str(message))
             status = _run(words)
         if sys.stdout is not None:
             sys.stdout.flush()
@@ -90,6 +91,15 @@ def _run(words: list[str]) -> int:
     if words[:1] == ["--version"]:
         print(f"Frustum {__version__}")
         return 0
+    try:
+        command, args = _parse(words)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    status: int = command.run(args)
+    return status
+
+
+def _parse(words: list[str]) -> tuple[ModuleType, argparse.Namespace]:
     name, words = (words[0], words[1:]) if words and words[0] in _COMMANDS else (_default_command(words), words)
     command = import_module(f"viewer.cli.{name}")
     parser = _Parser(prog=f"viewer {name}", description=command.__doc__, allow_abbrev=False)
@@ -97,12 +107,7 @@ def _run(words: list[str]) -> int:
     command.add_arguments(parser)
     # argparse takes -1e-3 and the axis -z for options, and it has no public way to say otherwise.
     parser._negative_number_matcher = re.compile(r"-(\d|\.\d|(inf|nan|[xyz])$)", re.IGNORECASE)
-    try:
-        args = parser.parse_args(words) if "--" in words else parser.parse_intermixed_args(words)
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    status: int = command.run(args)
-    return status
+    return command, parser.parse_args(words) if "--" in words else parser.parse_intermixed_args(words)
 
 
 def _default_command(words: list[str]) -> str:

@@ -6,11 +6,9 @@ import math
 import platform
 from collections.abc import Iterator
 from dataclasses import asdict
+from importlib.metadata import version
 from itertools import groupby
 from typing import Any
-
-import moderngl
-import numpy as np
 
 from viewer import __version__
 from viewer.errors import ContextError, printable
@@ -50,16 +48,15 @@ def _software() -> dict[str, str]:
     return {
         "frustum": __version__,
         "python": platform.python_version(),
-        "numpy": np.__version__,
-        "moderngl": moderngl.__version__,
+        "numpy": version("numpy"),
+        "moderngl": version("moderngl"),
         "system": f"{platform.system()} {platform.machine()}",
     }
 
 
 def _lines(report: Report) -> Iterator[str]:
-    yield "Frustum {frustum}, Python {python}, NumPy {numpy}, moderngl {moderngl}, {system}".format(
-        **report["software"]
-    )
+    software = report["software"]
+    yield "Frustum {frustum}, Python {python}, NumPy {numpy}, moderngl {moderngl}, {system}".format(**software)
     yield ""
     if (gl := report["opengl"]) is None:
         yield "device          none"
@@ -70,12 +67,13 @@ def _lines(report: Report) -> Iterator[str]:
     yield f"depth buffer    {'reversed, floating point' if gl['reversed_depth'] else 'not reversed: the fallback'}"
     yield f"multisampling   up to {gl['max_samples']} samples"
     yield f"largest target  {gl['max_size']:,} pixels a side; larger pictures are drawn in tiles"
-    yield from ("", f"{'':44}{'measured':>9}{'limit':>9}")
+    yield from ("", f"{'':45}{'measured':>9}{'limit':>9}")
     for measure, tests in groupby(report["tests"], lambda test: test["measure"]):
         yield measure.capitalize()
         for test in tests:
             figure = "not drawn" if test["error"] is None else _number(test["error"], 1)
-            yield f"  {test['title']:42}{figure:>9}{_number(test['limit'], 0):>9}  {'pass' if test['passed'] else 'FAIL'}"
+            verdict = "pass" if test["passed"] else "FAIL"
+            yield f"  {test['title']:43}{figure:>9}{_number(test['limit'], 0):>9}  {verdict}"
     failed = sum(not test["passed"] for test in report["tests"])
     if report["error"] is None:
         count = len(report["tests"])

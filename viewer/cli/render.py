@@ -67,7 +67,8 @@ def run(args: argparse.Namespace) -> int:
             options = {"samples": args.samples, "time": args.time, "animation": args.animation, "look": look}
             frame = renderer.render(scene, camera, paths.outputs, **options)
             if _is_empty(frame, renderer, scene, look, args):
-                warn(_why_empty(scene, camera, look, args))
+                for reason in _why_empty(scene, camera, look, args):
+                    warn(reason)
             _save(frame, paths, photograph, args)
     return 0
 
@@ -158,8 +159,10 @@ def _is_empty(frame: Frame, renderer: "Renderer", scene: Scene, look: Look, args
     return frame.mask is not None and not frame.mask.any()
 
 
-def _why_empty(scene: Scene, camera: Camera, look: Look, args: argparse.Namespace) -> str:
-    return "the picture is empty"
+def _why_empty(scene: Scene, camera: Camera, look: Look, args: argparse.Namespace) -> list[str]:
+    from viewer.inspector.diagnosis import why_empty
+
+    return why_empty(scene, camera, time=args.time, animation=args.animation, section=look.section)
 
 
 def _save(frame: Frame, paths: Destinations, photograph: Array | None, args: argparse.Namespace) -> None:

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import struct
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from viewer.scene import Environment
 MAX_PANORAMA_PIXELS = 16384 * 8192
 
 _RESOLUTION = re.compile(rb"\r?\n\r?\n([-+])Y +(\d{1,9}) +([-+])X +(\d{1,9}) *\r?\n")
+_TILED, _DEEP_OR_MULTIPART = 0x200, 0x1800
 _CUT_SHORT = "it is cut short or damaged"
 
 
@@ -78,6 +80,7 @@ def _unpacked(data: bytes, at: int, length: int) -> tuple[bytearray, int]:
 def _open_exr(data: bytes) -> Array:
     import OpenEXR
 
+    _check_whole(data)
     try:
         low, high = OpenEXR.File(io.BytesIO(data), header_only=True).header()["dataWindow"]
     except Exception as error:  # the bindings raise several unrelated types
@@ -91,3 +94,24 @@ def _open_exr(data: bytes) -> Array:
         if all(name in channels for name in names):
             return np.stack([channels[name].pixels for name in names], axis=-1)
     raise ValueError(f"it has no R, G and B channels, only {', '.join(channels) or 'none'}")
+
+
+def _check_whole(data: bytes) -> None:
+    """Notice a download that broke off before OpenEXR does, since it prints its complaints on standard output."""
+    try:
+        (flags,), at = struct.unpack_from("<I", data, 4), 8
+        if flags & _DEEP_OR_MULTIPART:
+            return
+        while data[at]:  # an attribute: name, type, size and value
+            at = data.index(0, data.index(0, at) + 1) + 1
+            at += 4 + struct.unpack_from("<I", data, at)[0]
+        at, first, last = at + 1, len(data), 0
+        while at < first:  # the table of offsets ends where the first chunk begins
+            (offset,) = struct.unpack_from("<Q", data, at)
+            at, first, last = at + 8, min(first, offset), max(last, offset)
+        last += 16 if flags & _TILED else 4  # a chunk's place comes before its size
+        is_whole = last + 4 + struct.unpack_from("<I", data, last)[0] <= len(data)
+    except (struct.error, IndexError, OverflowError, ValueError):
+        is_whole = False
+    if not is_whole:
+        raise ValueError(_CUT_SHORT)

@@ -14,7 +14,7 @@ from viewer.formats.images.strips import Array, Convert, strips
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOR_TYPES = {1: 0, 3: 2, 4: 6}
-_FILTER_UP = 2
+_FILTER_SUB = 1  # each byte less that of the pixel to its left: on renders, smaller and quicker than Up
 
 
 def png_pieces(image: Array, convert: Convert = np.asarray, notes: Mapping[str, str] | None = None) -> Iterator[bytes]:
@@ -26,15 +26,13 @@ def png_pieces(image: Array, convert: Convert = np.asarray, notes: Mapping[str, 
     for key, text in (notes or {}).items():
         yield _chunk(b"tEXt", f"{key}\0{text}".encode("latin-1"))
     compressor = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    above = np.zeros(sample.nbytes, np.uint8)
+    pixel = channels * sample.itemsize
     for strip in strips(image):
         samples = np.ascontiguousarray(convert(strip), sample.dtype.newbyteorder(">"))
         rows = samples.reshape(len(strip), -1).view(np.uint8)
         filtered = np.empty((len(rows), 1 + rows.shape[1]), np.uint8)
-        filtered[:, 0] = _FILTER_UP
-        np.subtract(rows[0], above, out=filtered[0, 1:])
-        np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
-        above = rows[-1]
+        filtered[:, 0], filtered[:, 1 : 1 + pixel] = _FILTER_SUB, rows[:, :pixel]
+        np.subtract(rows[:, pixel:], rows[:, :-pixel], out=filtered[:, 1 + pixel :])
         if data := compressor.compress(filtered.data):
             yield _chunk(b"IDAT", data)
     yield _chunk(b"IDAT", compressor.flush()) + _chunk(b"IEND", b"")

@@ -26,7 +26,7 @@ def previewer(name: str, image: Array) -> Convert:
         colored = _depth_colors if name == "depth" else _point_colors
         return lambda rows: colored((rows - low) / span)
     if name == "normal":
-        return lambda normals: _rgba(normal_colors(normals), normals.any(axis=-1))
+        return lambda normals: _rgba(normal_colors(normals), np.asarray(normals.any(axis=-1)))
     if name == "mask":
         return lambda mask: _rgba(np.repeat(mask[..., None] * np.uint8(255), 3, axis=-1), np.ones_like(mask))
     return np.asarray if name == "color" else _id_colors
