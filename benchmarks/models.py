@@ -20,18 +20,25 @@ def _sphere(subdivisions: int, path: Path) -> None:
 
     sphere = trimesh.creation.icosphere(subdivisions)
     mesh = trimesh.Trimesh(_bumpy(sphere.vertices), sphere.faces, process=False)
-    mesh.export(path, **({"include_normals": True} if path.suffix in (".glb", ".obj") else {}))
+    normals = np.zeros_like(mesh.vertices)  # trimesh would need SciPy to average them quickly
+    np.add.at(normals, mesh.faces, mesh.face_normals[:, None])
+    if path.suffix in (".glb", ".obj"):
+        mesh.vertex_normals = normals / np.linalg.norm(normals, axis=1, keepdims=True)
+    mesh.export(path)
 
 
 def _boxes(path: Path) -> None:
     import trimesh
 
+    sides = [sign * np.roll(np.eye(3), axis, axis=1) for sign in (1, -1) for axis in range(3)]
+    normals = np.repeat([side[2] for side in sides], 4, axis=0)
+    square = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    corners = np.concatenate([square[:: int(side.sum() / 3)] @ side[:2] for side in sides])
+    triangles = (4 * np.arange(6)[:, None] + [0, 1, 2, 0, 2, 3]).reshape(-1, 3)
     random, scene = np.random.default_rng(0), trimesh.Scene()
     for index in range(5000):
-        box = trimesh.creation.box(random.uniform(0.02, 0.07, 3))
-        box.unmerge_vertices()
-        box.vertex_normals = np.repeat(box.face_normals, 3, axis=0)
-        box.merge_vertices(merge_norm=False)  # leaves four corners to each side
+        positions = (normals + corners) * random.uniform(0.01, 0.035, 3)
+        box = trimesh.Trimesh(positions, triangles, vertex_normals=normals, process=False)
         transform = trimesh.transformations.random_rotation_matrix(random.random(3))
         transform[:3, 3] = random.uniform(-1.1, 1.1, 3)
         scene.add_geometry(box, node_name=f"box {index}", geom_name=f"box {index}", transform=transform)

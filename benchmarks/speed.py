@@ -4,6 +4,7 @@ python benchmarks/speed.py [frames] [opening] [scaling] [costs] [--rounds N] [--
 """
 
 import argparse
+import compileall
 import json
 import os
 import subprocess
@@ -58,9 +59,15 @@ def run_once(name, workload, frames):
         bounds = viewer.load(path).bounds
         target, distance = bounds.mean(axis=0).tolist(), 4.1 / 2.3 * float(np.ptp(bounds, axis=0).max())
     job = {
-        "path": str(path), "size": workload.size, "target": target, "distance": distance,
-        "animated": workload.animated, "one_mesh": workload.model.startswith("sphere"),
-        "frames": frames, "seconds": 3, "silhouette": str(OUT / "silhouette.npy"),
+        "path": str(path),
+        "size": workload.size,
+        "target": target,
+        "distance": distance,
+        "animated": workload.animated,
+        "one_mesh": workload.model.startswith("sphere"),
+        "frames": frames,
+        "seconds": 3,
+        "silhouette": str(OUT / "silhouette.npy"),
     }
     command = [peer_python() if name in PEERS else sys.executable, str(HERE / "contenders.py"), name, json.dumps(job)]
     done = subprocess.run(command, env={**os.environ, **HEADLESS}, capture_output=True, text=True, check=False)
@@ -134,6 +141,7 @@ def main():
         parser.error(f"unknown section {unknown.pop()}")
     chosen, tables = args.sections or sections, {}
     OUT.mkdir(exist_ok=True)
+    compileall.compile_dir(HERE.parent / "viewer", quiet=1)  # as pip did for the peers
 
     def wanted(workloads):
         present = [w for w in workloads if w.model.startswith(args.only) and model(w.model).is_file()]

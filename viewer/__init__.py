@@ -1,46 +1,86 @@
 """Frustum: an exact 3D viewer and renderer.
 
-Each name is imported when it is first used, so that a program pays only for what it needs.
+The names here and in `viewer.geometry` are the public interface. Each is imported when it is first used, so that a
+program pays only for what it needs.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+if TYPE_CHECKING:
+    from viewer import geometry as geometry
+    from viewer.batch.run import BatchResult as BatchResult, render_batch as render_batch
+    from viewer.batch.video import render_video as render_video
+    from viewer.camera import (
+        Calibrated as Calibrated,
+        Camera as Camera,
+        Fisheye as Fisheye,
+        Frustum as Frustum,
+        MatrixLens as MatrixLens,
+        Oblique as Oblique,
+        Orthographic as Orthographic,
+        Perspective as Perspective,
+        RadialTangential as RadialTangential,
+        orbit_cameras as orbit_cameras,
+        path_cameras as path_cameras,
+        projection_camera as projection_camera,
+        screen_camera as screen_camera,
+        sphere_cameras as sphere_cameras,
+        stereo_pair as stereo_pair,
+    )
+    from viewer.errors import ContextError as ContextError, FileError as FileError, ViewerError as ViewerError
+    from viewer.formats.cameras import load_cameras as load_cameras, save_cameras as save_cameras
+    from viewer.formats.images import save_frame as save_frame
+    from viewer.formats.images.environments import load_environment as load_environment
+    from viewer.formats.loading import load as load
+    from viewer.inspector.diagnosis import Finding as Finding, diagnose as diagnose
+    from viewer.inspector.trace import Trace as Trace, explain as explain
+    from viewer.render.frame import Frame as Frame
+    from viewer.render.look import Look as Look
+    from viewer.render.renderer import Renderer as Renderer
+    from viewer.scene import (
+        Environment as Environment,
+        Light as Light,
+        Material as Material,
+        Mesh as Mesh,
+        Node as Node,
+        Scene as Scene,
+        Texture as Texture,
+    )
+    from viewer.window import show as show
+
 __version__ = "0.1.0"
 
-_HOMES = {
-    "camera": (
-        "Calibrated",
-        "Camera",
-        "Fisheye",
-        "Frustum",
-        "MatrixLens",
-        "Oblique",
-        "Orthographic",
-        "Perspective",
-        "RadialTangential",
-        "orbit_cameras",
-        "path_cameras",
-        "projection_camera",
-        "screen_camera",
-        "sphere_cameras",
-        "stereo_pair",
-    ),
-    "errors": ("ContextError", "FileError", "ViewerError"),
-    "formats.cameras": ("load_cameras", "save_cameras"),
-    "formats.loading": ("load",),
-    "render.frame": ("Frame",),
-    "render.look": ("Look",),
-    "render.renderer": ("Renderer",),
-    "scene": ("Environment", "Light", "Material", "Mesh", "Node", "Scene", "Texture"),
+_NAMES = {
+    "batch.run": "BatchResult render_batch",
+    "batch.video": "render_video",
+    "camera": "Calibrated Camera Fisheye Frustum MatrixLens Oblique Orthographic Perspective RadialTangential "
+    "orbit_cameras path_cameras projection_camera screen_camera sphere_cameras stereo_pair",
+    "errors": "ContextError FileError ViewerError",
+    "formats.cameras": "load_cameras save_cameras",
+    "formats.images": "save_frame",
+    "formats.images.environments": "load_environment",
+    "formats.loading": "load",
+    "inspector.diagnosis": "Finding diagnose",
+    "inspector.trace": "Trace explain",
+    "render.frame": "Frame",
+    "render.look": "Look",
+    "render.renderer": "Renderer",
+    "scene": "Environment Light Material Mesh Node Scene Texture",
+    "window": "show",
 }
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
+_HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
+__all__ = ["geometry", *sorted(_HOMES)]
 
 
 def __getattr__(name: str) -> Any:
     if name == "geometry":
         return import_module("viewer.geometry")
-    if name not in _HOME_OF:
+    if name not in _HOMES:
         raise AttributeError(f"module 'viewer' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"viewer.{_HOME_OF[name]}"), name)
+    value = globals()[name] = getattr(import_module(f"viewer.{_HOMES[name]}"), name)
     return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
