@@ -1,11 +1,14 @@
 """Numbers and matrices as text: to read, and to paste into a program."""
 
 import math
+import re
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from viewer.geometry import Floats
+
+_MINUS = re.compile(r"(?<![A-Za-df-z\d])-(?=\d|[xyzwXYZ]\b|inf)")
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -53,3 +56,8 @@ def as_glsl(name: str, matrix: Floats) -> str:
     kind = f"mat{len(matrix)}"
     columns = ",\n".join("    " + ", ".join(f"{value:#.9g}" for value in column) for column in matrix.T + 0.0)
     return f"const {kind} {name} = {kind}(  // a column on each line\n{columns}\n);\n"
+
+
+def typeset(text: str) -> str:
+    """Return text for a proportional font, in which a hyphen is too short for a minus sign."""
+    return _MINUS.sub("\u2212", text)

@@ -1,0 +1,81 @@
+"""What a figure is about, and the two rendered views that figures are made of."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from viewer.camera import Camera
+from viewer.geometry import Mat4
+from viewer.inspector.figures.canvas import Box, Canvas
+from viewer.inspector.journey import Journey
+from viewer.inspector.labels import placed
+from viewer.inspector.outside import Outside
+from viewer.inspector.palette import Rgb, fractions, mixed
+from viewer.inspector.trace import Trace
+from viewer.render.renderer import Renderer
+from viewer.render.shot import Shot
+from viewer.scene.pose import Pose
+
+
+@dataclass(frozen=True, eq=False)
+class Topic:
+    """`shot` has the scene, its look, and a camera whose near and far are given. `placement` is the object of M."""
+
+    renderer: Renderer
+    shot: Shot
+    trace: Trace
+    placement: int | None
+    stage: str = "world"
+    right_handed: bool = False
+
+    @property
+    def pose(self) -> Pose:
+        return self.shot.scene.pose(self.shot.time, self.shot.animation)
+
+    @property
+    def world_from_model(self) -> Mat4:
+        return self.trace.world_from_model
+
+    def journey(self, *, derivation: bool = False) -> Journey:
+        return Journey(
+            self.pose,
+            self.shot.camera,
+            self.world_from_model,
+            self.placement,
+            up=self.shot.scene.up,
+            derivation=derivation,
+            right_handed=self.right_handed,
+            point_world=self.trace.world,
+        )
+
+    def scaled(self, canvas: Canvas) -> Shot:
+        """Return the shot with its lines and points at the slide's scale."""
+        return replace(self.shot, staging=replace(self.shot.staging, pixel_ratio=canvas.scale))
+
+    def draw(self, canvas: Canvas, box: Box, shot: Shot) -> None:
+        color = self.renderer._render(shot, "color").color
+        assert color is not None
+        canvas.paste(box, color)
+
+    def draw_picture(self, canvas: Canvas, box: Box, camera: Camera, background: Rgb) -> None:
+        """Draw a camera's picture into a box of the same shape."""
+        look = (
+            self.shot.look if self.shot.look.background else replace(self.shot.look, background=fractions(background))
+        )
+        self.draw(canvas, box, replace(self.scaled(canvas), camera=camera.resized(canvas.size_of(box)), look=look))
+
+    def draw_outside(self, canvas: Canvas, box: Box, outside: Outside, camera: Camera, text_size: float) -> None:
+        """Draw an outside view and its labels, through a camera that has the box's size in pixels."""
+        self.draw(canvas, box, outside.shot(self.scaled(canvas), camera))
+
+        def measure(text: str) -> tuple[float, float]:
+            return canvas.measure(text, text_size) * canvas.scale, 1.1 * text_size * canvas.scale
+
+        for label, point, corner in placed(
+            outside.diagram.sketch.labels, camera, measure, 0.3 * text_size * canvas.scale
+        ):
+            (x, y), (left, top) = (np.array([point, corner]) / canvas.scale + box[:2]).tolist()
+            color = mixed(canvas.palette.paper, label.color, label.opacity)
+            canvas.text(left, top + 0.9 * text_size, label.text, text_size, color, halo=True)
+            if label.dot:
+                canvas.dot(x, y, text_size * (0.26 if label.text else 0.18), color)

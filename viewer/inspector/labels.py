@@ -1,0 +1,66 @@
+"""Text that belongs to points in space, and where to write it so that none of it overlaps."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from viewer.camera import Camera
+from viewer.geometry import Vec3
+from viewer.inspector.palette import Rgb
+
+_TURNS = np.radians([0, 40, -40, 80, -80, 130, -130, 180]).tolist()
+
+
+class Label(NamedTuple):
+    """Text beside a shown point, on the side away from `away_from`. A `dot` marks the point itself."""
+
+    point: Vec3
+    text: str
+    color: Rgb
+    away_from: Vec3
+    opacity: float = 1.0
+    dot: bool = False
+
+
+class Placed(NamedTuple):
+    """A label's point and the top-left corner of its text, in the picture's pixels."""
+
+    label: Label
+    point: tuple[float, float]
+    corner: tuple[float, float]
+
+
+def placed(
+    labels: Sequence[Label], camera: Camera, measure: Callable[[str], tuple[float, float]], gap: float
+) -> Iterator[Placed]:
+    """Yield the labels that are in the picture and find room in it. Earlier ones choose first."""
+    if not labels:
+        return
+    seen = camera.project([(label.point, label.away_from) for label in labels]).tolist()
+    taken = [
+        (x - gap, y - gap, x + gap, y + gap) for label, ((x, y, _), _) in zip(labels, seen, strict=True) if label.dot
+    ]
+    for label, ((x, y, depth), (from_x, from_y, _)) in zip(labels, seen, strict=True):
+        if label.opacity <= 0 or not (depth > 0 and 0 <= x <= camera.size[0] and 0 <= y <= camera.size[1]):
+            continue
+        (width, height), outwards = measure(label.text), math.atan2(y - from_y, x - from_x)
+        for turn in _TURNS:
+            across, down = math.cos(outwards + turn), math.sin(outwards + turn)
+            clear = gap * (1.6 if label.dot else 1)
+            reach = min((width / 2 + clear) / (abs(across) + 1e-9), (height / 2 + clear) / (abs(down) + 1e-9))
+            left, top = x + across * reach - width / 2, y + down * reach - height / 2
+            box = (left, top, left + width, top + height)
+            is_inside = left >= 0 and top >= 0 and box[2] <= camera.size[0] and box[3] <= camera.size[1]
+            if is_inside and not (label.text and any(_overlap(box, other) for other in taken)):
+                taken.append(box)
+                yield Placed(label, (x, y), (left, top))
+                break
+        else:
+            if label.dot:
+                yield Placed(label._replace(text=""), (x, y), (x, y))
+
+
+def _overlap(a: Sequence[float], b: Sequence[float]) -> bool:
+    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
