@@ -13,7 +13,7 @@ from viewer.formats.polygons import ranges
 from viewer.formats.source import Source
 from viewer.formats.surfaces import Layer, Surface, cloud, flipped_uvs, mesh_from
 from viewer.formats.text import plain_bytes, wide_encoding
-from viewer.formats.words import Words, pieces, whole_numbers
+from viewer.formats.words import numbers_by_line, whole_numbers
 from viewer.scene import Node, Scene
 
 Array = NDArray[Any]
@@ -88,10 +88,9 @@ def _layout(source: Source, has: frozenset[str], numbers: Array) -> _Layout:
 
 def _read_text(source: Source, skip: int, has: frozenset[str]) -> tuple[_Layout, _Rows, _Rows]:
     blocks, lengths = [np.empty(0)], [np.empty(0, np.intp)]
-    for piece in pieces(source, skip=skip):
-        words = Words(piece, source)
-        blocks.append(words.numbers())
-        lengths.append(words.counts)
+    for values, _, counts in numbers_by_line(source, skip):
+        blocks.append(values)
+        lengths.append(counts)
     values, counts = np.concatenate(blocks), np.concatenate(lengths)
     del blocks
     layout = _layout(source, has, values)

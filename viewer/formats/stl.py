@@ -1,7 +1,8 @@
 """STL, binary and ASCII. The facets' own normals are not used: they say no more than the corners, and often less."""
 
 import re
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,14 @@ from viewer.formats.source import Source
 from viewer.formats.surfaces import Layer, Surface, mesh_from
 from viewer.formats.text import decode_narrow, decode_text, wide_encoding
 from viewer.formats.welding import ROWS_AT_ONCE, Welder, weld
-from viewer.formats.words import Words, key, pieces
+from viewer.formats.words import Words, keep_freed_memory, key, scan
 from viewer.scene import Node, Scene
 
 Array = NDArray[Any]
 
 _HEADER_BYTES = 84
 _FACET = np.dtype([("normal", "V12"), ("corners", "V36"), ("attribute", "<u2")])
+_NAME_END = re.compile(rb"(?i)\sfacet\s+normal")
 _KEYWORDS = (b"solid", b"endsolid", b"facet", b"endfacet", b"endloop")
 
 
@@ -54,6 +56,7 @@ def _facet_count(source: Source, declared: int) -> int:
 
 def _read_binary(source: Source, head: bytes, declared: int) -> Surface:
     count = _facet_count(source, declared)
+    keep_freed_memory()
     welder = Welder(3 * count, 3, np.float32)
     corners, attributes = np.empty(3 * count, np.int32), np.empty(count, np.uint16)
     step = ROWS_AT_ONCE // 3
@@ -83,23 +86,43 @@ def _facet_colors(header: bytes, attributes: Array) -> dict[str, Layer]:
     return {"colors": Layer(channels.astype(np.uint8), attributes.astype(np.int32).repeat(3))}
 
 
+class _Piece(NamedTuple):
+    """Corners; after how many of them each loop ends and each solid starts; and the last keyword."""
+
+    corners: Array
+    loop_ends: Array
+    solids: list[tuple[int, str]]
+    last: bytes
+
+
+def _parse(source: Source, text: bytes) -> _Piece:
+    words = Words(text, source)
+    keys = words.keys(np.arange(len(words.starts)))
+    _hide_names(words, keys)
+    vertices = np.flatnonzero(keys == key(b"vertex"))
+    marks = np.flatnonzero(np.isin(keys, [key(word) for word in _KEYWORDS]))
+    solids = [
+        (int(vertices.searchsorted(word)), decode_narrow(_NAME_END.split(words.line(word)[5:1000])[0]).strip())
+        for word in np.flatnonzero(keys == key(b"solid")).tolist()
+    ]
+    return _Piece(
+        words.table(vertices + 1, len(keys) - 1 - vertices, 3),
+        vertices.searchsorted(marks).astype(np.int32),
+        solids,
+        words.line(marks[-1])[:8].lower() if len(marks) else b"",
+    )
+
+
 def _read_text(source: Source) -> list[Surface]:
-    blocks, loop_ends, solids = [np.empty((0, 3))], [np.zeros(1, np.intp)], [(0, "")]
+    blocks, loop_ends, solids = [np.empty((0, 3))], [np.zeros(1, np.int32)], [(0, "")]
     count, last = 0, b""
-    for piece in pieces(source):
-        words = Words(piece, source)
-        keys = words.keys(np.arange(len(words.starts)))
-        _hide_names(words, keys)
-        vertices = np.flatnonzero(keys == key(b"vertex"))
-        blocks.append(words.table(vertices + 1, len(keys) - 1 - vertices, 3))
-        marks = np.flatnonzero(np.isin(keys, [key(word) for word in _KEYWORDS]))
-        loop_ends.append(count + vertices.searchsorted(marks))
-        for word in np.flatnonzero(keys == key(b"solid")).tolist():
-            name = decode_narrow(re.split(rb"(?i)\sfacet\s+normal", words.line(word)[5:], maxsplit=1)[0]).strip()
-            solids.append((count + int(vertices.searchsorted(word)), name))
-        count += len(vertices)
-        last = words.line(marks[-1])[:8].lower() if len(marks) else last
-    ends = np.unique(np.concatenate(loop_ends))
+    for piece in scan(source, partial(_parse, source)):
+        blocks.append(piece.corners)
+        loop_ends.append(count + piece.loop_ends)
+        solids += [(count + start, name) for start, name in piece.solids]
+        count, last = count + len(piece.corners), piece.last or last
+    ends = np.concatenate(loop_ends)
+    ends = ends[np.diff(ends, prepend=-1) > 0]
     if ends[-1] < count or last.startswith(b"facet"):
         raise source.error("it is cut short in the middle of a facet")
     if not last:

@@ -3,9 +3,11 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
-from typing import Any, BinaryIO
+from contextvars import copy_context
+from typing import Any, BinaryIO, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,15 +20,43 @@ from viewer.formats.text import decode_narrow, plain_bytes, wide_encoding
 from viewer.geometry.arrays import Floats
 
 Array = NDArray[Any]
+T = TypeVar("T")
 
-PIECE_BYTES = 1 << 18
+PIECE_BYTES = 1 << 20
 _MOST_UNREADABLE = 1000
 _CONTINUATION = re.compile(rb"(#[^\r\n]*)|\\[ \t]*(?:\r\n?|\n)")
 _LOOKALIKES = {"\u00a0": b" ", "\u202f": b" ", "\u3000": b" ", "\ufeff": b" ", "\u2212": b"-"}
 
 
-def pieces(source: Source, *, skip: int = 0) -> Iterator[bytes]:
-    """Yield the file's text, after `skip` bytes of its `plain_bytes`, in whole lines with continued lines joined."""
+def scan(source: Source, parse: Callable[[bytes], T], *, skip: int = 0) -> Iterator[T]:
+    """Yield `parse` of each piece of whole lines, from `skip` bytes into the file's `plain_bytes`.
+
+    Continued lines are joined. NumPy releases the GIL, so a large file is parsed on two threads.
+    """
+    if source.size <= 2 * PIECE_BYTES:
+        yield from map(parse, _pieces(source, skip))
+        return
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    keep_freed_memory()
+    with ThreadPoolExecutor(2) as pool:
+        pending: deque[Future[T]] = deque()
+        for piece in _pieces(source, skip):
+            pending.append(pool.submit(copy_context().run, parse, piece))
+            if len(pending) > 2:
+                yield pending.popleft().result()
+        yield from (future.result() for future in pending)
+
+
+def keep_freed_memory() -> None:
+    """Stop glibc from returning each piece's temporaries to the system, which costs a third of a load in page faults.
+
+    It keeps up to twice the largest block yet freed: see "dynamic mmap threshold" in mallopt(3).
+    """
+    np.empty(8 << 20, np.uint8)
+
+
+def _pieces(source: Source, skip: int) -> Iterator[bytes]:
     with source.open() as file:
         head = file.read(512)
         size = source.size
@@ -151,6 +181,16 @@ class Words:
         values = np.full(words.shape, missing)
         values[there] = self.numbers(words[there])
         return values
+
+
+def numbers_by_line(source: Source, skip: int) -> Iterator[tuple[Floats, Array, Array]]:
+    """Yield, for each piece of a file that holds only numbers: those, where each line starts, and how many it has."""
+
+    def parse(piece: bytes) -> tuple[Floats, Array, Array]:
+        words = Words(piece, source)
+        return words.numbers(), words.firsts, words.counts
+
+    return scan(source, parse, skip=skip)
 
 
 def key(word: bytes) -> int:

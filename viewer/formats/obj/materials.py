@@ -82,7 +82,7 @@ class _Definition:
         opacity = self._opacity()
         mode: AlphaMode = "opaque"
         # A map multiplies its colour, but exporters that think it replaces the colour leave that black.
-        color = (1, 1, 1) if texture and not any(color) else color
+        color = (1.0 if texture else 0.6,) * 3 if "map_kd" in self.statements and not any(color) else color
         if cut_out := self._texture("map_d"):
             texture, mode = self._packer.with_opacity(texture, cut_out)
         metal, rough = self._texture("map_pm"), self._texture("map_pr")

@@ -1,6 +1,7 @@
 """An OBJ file's statements, gathered into arrays."""
 
 import re
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,14 +9,13 @@ from numpy.typing import NDArray
 
 from viewer.formats.polygons import ranges
 from viewer.formats.source import Source
+from viewer.formats.surfaces import flipped_uvs
 from viewer.formats.text import decode_narrow
-from viewer.formats.words import Words, key, pieces, whole_numbers
+from viewer.formats.words import Words, key, scan, whole_numbers
 
 Array = NDArray[Any]
 
-MISSING = np.iinfo(np.int32).max
-"""The index of something that cannot exist; -1 is that of something not given."""
-
+_MISSING = np.iinfo(np.int32).max
 _VERTEX_KINDS = (b"v", b"vt", b"vn")
 _ELEMENT_KINDS = (b"f", b"l", b"p")
 _STATE_KINDS = (b"o", b"g", b"s", b"usemtl", b"mtllib", b"curv", b"surf")
@@ -26,7 +26,10 @@ _CUT_LINE = re.compile(
 
 
 class Elements(NamedTuple):
-    """Faces, lines or points: how many corners each has, and the corners' indices from 0."""
+    """Faces, lines or points: how many corners each has, and the corners' indices from 0, or -1 where not given.
+
+    Indices that are the same as the vertices' are the same array.
+    """
 
     sizes: Array
     vertices: Array
@@ -34,117 +37,147 @@ class Elements(NamedTuple):
     normals: Array | None
 
 
+class _Fields(NamedTuple):
+    """The numbers on element lines: how many each line has, and whether each is a vertex (0), UV (1) or normal (2)."""
+
+    counts: Array
+    slots: Array
+    indices: Array
+
+
 class State(NamedTuple):
     """A statement that applies to the elements after it, with how many faces, lines and points came before."""
 
     keyword: bytes
     text: str
-    before: tuple[int, ...]
+    before: list[int]
+
+
+class _Piece:
+    """What some lines say, read without knowing what came before them."""
+
+    def __init__(self, source: Source, text: bytes) -> None:
+        self.last_line = text[max(text.rfind(b"\n"), text.rfind(b"\r", -200)) + 1 :]
+        words = Words(_without_spaced_slashes(text), source, also_split_at=b"/")
+        keys = words.keys(words.firsts)
+        self.lines = {kind: np.flatnonzero(keys == key(kind)) for kind in _VERTEX_KINDS + _ELEMENT_KINDS}
+        self.rows: dict[bytes, Array] = {}
+        self.colors: Array | None = None
+        self.fields: dict[bytes, _Fields] = {}
+        for kind, lines in self.lines.items():
+            if len(lines):
+                read = self._read_vertices if kind in _VERTEX_KINDS else self._read_fields
+                read(kind, words, words.firsts.take(lines) + 1, words.counts.take(lines) - 1)
+        self.states: list[tuple[bytes, str]] = []
+        self.state_lines = np.empty(0, np.intp)
+        if sum(map(len, self.lines.values())) < len(keys):
+            self.state_lines = np.flatnonzero(np.isin(keys, [key(kind) for kind in _STATE_KINDS]))
+            for word in words.firsts[self.state_lines].tolist():
+                keyword, rest = (*words.line(word).split(None, 1), b"")[:2]
+                self.states.append((keyword.lower(), decode_narrow(rest).strip()))
+
+    def _read_vertices(self, kind: bytes, words: Words, firsts: Array, counts: Array) -> None:
+        if kind == b"vt":
+            self.rows[kind] = flipped_uvs(words.table(firsts, counts, 2, missing=0))
+        elif kind == b"vn":
+            self.rows[kind] = words.table(firsts, counts, 3).astype(np.float32)
+        else:
+            # A fourth number is a weight that only curves use. With six or seven, the fourth begins a colour.
+            self.rows[kind] = words.table(firsts, counts, 3)
+            if counts.max() >= 6:
+                self.colors = words.table(firsts + 3, (counts >= 6) * 3, 3).astype(np.float32)
+
+    def _read_fields(self, kind: bytes, words: Words, firsts: Array, counts: Array) -> None:
+        fields = ranges(firsts, counts)
+        before = words.starts.take(fields)
+        before -= 1
+        slashed = words.text.take(before) == ord("/")
+        before -= 1
+        is_normal = slashed & (words.text.take(before) == ord("/"))
+        is_normal[1:] |= slashed[1:] & slashed[:-1]
+        slots = slashed.view(np.int8) + is_normal
+        self.fields[kind] = _Fields(counts, slots, whole_numbers(words.numbers(fields), invalid=0))
 
 
 class Statements:
     """All that the file says, with relative indices made absolute."""
 
     def __init__(self, source: Source) -> None:
-        self._source = source
-        self._rows: dict[bytes, list[Array]] = {kind: [] for kind in _VERTEX_KINDS}
-        self._colors: list[tuple[int, Array]] = []
-        self._elements: dict[bytes, list[Elements]] = {kind: [] for kind in _ELEMENT_KINDS}
+        rows: dict[bytes, list[Array]] = {kind: [] for kind in _VERTEX_KINDS}
+        elements: dict[bytes, list[Elements]] = {kind: [] for kind in _ELEMENT_KINDS}
+        colors: list[tuple[int, Array]] = []
         self._totals = dict.fromkeys(_VERTEX_KINDS + _ELEMENT_KINDS, 0)
         self.states: list[State] = []
-        piece = b""
-        for piece in pieces(source):
-            self._add(piece)
-        last = piece[max(piece.rfind(b"\n"), piece.rfind(b"\r")) + 1 :]
+        last = b""
+        for piece in scan(source, partial(_Piece, source)):
+            for kind, block in piece.rows.items():
+                rows[kind].append(block)
+            if piece.colors is not None:
+                colors.append((self._totals[b"v"], piece.colors))
+            for kind, fields in piece.fields.items():
+                elements[kind].append(_elements(self._absolute(fields, piece, kind)))
+            source.reserve(400 * len(piece.states), "its groups")
+            before = self._counts_before(piece, piece.state_lines, _ELEMENT_KINDS).T.tolist()
+            self.states += [State(*state, counts) for state, counts in zip(piece.states, before, strict=True)]
+            for kind, lines in piece.lines.items():
+                self._totals[kind] += len(lines)
+            last = piece.last_line
         if len(last) < 200 and _CUT_LINE.fullmatch(last):
             raise source.error(f"it is cut short: its last line is '{decode_narrow(last)}'")
-        self.positions = _drained(self._rows[b"v"], np.empty((0, 3)))
-        self.uvs = _drained(self._rows[b"vt"], np.empty((0, 2), np.float32))
-        self.normals = _drained(self._rows[b"vn"], np.empty((0, 3), np.float32))
-        self.faces, self.lines, self.points = (_joined(self._elements.pop(kind)) for kind in _ELEMENT_KINDS)
-        self.colors = np.full((len(self.positions), 3), np.nan, np.float32) if self._colors else None
-        while self.colors is not None and self._colors:
-            start, colors = self._colors.pop()
-            self.colors[start : start + len(colors)] = colors
+        self.positions = _drained(rows[b"v"], np.empty((0, 3)))
+        self.uvs = _drained(rows[b"vt"], np.empty((0, 2), np.float32))
+        self.normals = _drained(rows[b"vn"], np.empty((0, 3), np.float32))
+        self.faces, self.lines, self.points = (_joined(elements.pop(kind)) for kind in _ELEMENT_KINDS)
+        self.colors: Array | None = None
+        if colors:
+            self.colors = np.full((len(self.positions), 3), np.nan, np.float32)
+            for start, block in colors:
+                self.colors[start : start + len(block)] = block
 
-    def _add(self, piece: bytes) -> None:
-        if b"/" in piece:
-            text = np.frombuffer(piece, np.uint8)
-            if ((text[1:] == ord("/")) & (text[:-1] <= 32)).any():
-                piece = _SPACED_SLASH.sub(rb"/\1", piece)
-        words = Words(piece, self._source, also_split_at=b"/")
-        keys = words.keys(words.firsts)
-        lines = {kind: np.flatnonzero(keys == key(kind)) for kind in self._totals}
-        for kind in _VERTEX_KINDS:
-            if len(lines[kind]):
-                self._add_vertices(kind, words, words.firsts[lines[kind]] + 1, words.counts[lines[kind]] - 1)
-        for kind in _ELEMENT_KINDS:
-            if len(lines[kind]):
-                self._elements[kind].append(self._read_elements(words, lines[kind], lines))
-        if sum(map(len, lines.values())) < len(keys):
-            self._add_states(words, np.flatnonzero(np.isin(keys, [key(kind) for kind in _STATE_KINDS])), lines)
-        for kind, found in lines.items():
-            self._totals[kind] += len(found)
+    def _counts_before(self, piece: _Piece, lines: Array, kinds: tuple[bytes, ...]) -> Array:
+        return np.stack([self._totals[kind] + piece.lines[kind].searchsorted(lines) for kind in kinds])
 
-    def _add_vertices(self, kind: bytes, words: Words, firsts: Array, counts: Array) -> None:
-        if kind == b"vt":
-            uvs = words.table(firsts, counts, 2, missing=0)
-            uvs[:, 1] = 1 - uvs[:, 1]
-            self._rows[kind].append(uvs.astype(np.float32))
-        elif kind == b"vn":
-            self._rows[kind].append(words.table(firsts, counts, 3).astype(np.float32))
-        else:
-            # A fourth number is a weight that only curves use. With six or seven, the fourth begins a colour.
-            self._rows[kind].append(words.table(firsts, counts, 3))
-            if counts.max() >= 6:
-                self._colors.append((self._totals[kind], words.table(firsts + 3, (counts >= 6) * 3, 3)))
+    def _absolute(self, fields: _Fields, piece: _Piece, kind: bytes) -> _Fields:
+        counts, slots, indices = fields
+        if indices.min(initial=1) > 0:
+            return fields
+        known = self._counts_before(piece, piece.lines[kind], _VERTEX_KINDS)
+        absolute = indices + 1 + known[slots, np.arange(len(counts)).repeat(counts)]
+        absolute = np.where(indices < 0, np.where(absolute > 0, absolute, _MISSING), indices)
+        return fields._replace(indices=absolute.astype(np.int32))
 
-    def _read_elements(self, words: Words, own: Array, lines: dict[bytes, Array]) -> Elements:
-        counts = words.counts[own] - 1
-        fields = ranges(words.firsts[own] + 1, counts)
-        starts = words.starts.take(fields)
-        slashed = words.text.take(starts - 1) == ord("/")
-        is_normal = slashed & (words.text.take(starts - 2) == ord("/"))
-        is_normal[1:] |= slashed[1:] & slashed[:-1]
-        indices = whole_numbers(words.numbers(fields), invalid=0)
-        if indices.min(initial=1) < 1:
-            slots = slashed.astype(np.intp) + is_normal
-            known = np.stack([self._totals[kind] + lines[kind].searchsorted(own) for kind in _VERTEX_KINDS])
-            absolute = indices + 1 + known[slots, np.arange(len(own)).repeat(counts)]
-            indices = np.where(indices < 0, np.where(absolute > 0, absolute, MISSING), indices).astype(np.int32)
-        indices -= 1
-        if not slashed.any():
-            return Elements(counts.astype(np.int32), indices, None, None)
-        corners = np.flatnonzero(~slashed)
-        vertices = indices.take(corners)
-        uvs, normals = (_per_corner(indices, mask, corners, vertices) for mask in (slashed ^ is_normal, is_normal))
-        stride = len(fields) // max(len(corners), 1)
-        if len(fields) == stride * len(corners) and not slashed[::stride].any() and not (counts % stride).any():
-            sizes = counts // stride
-        else:
-            sizes = np.diff(corners.searchsorted(np.cumsum(counts)), prepend=0)
-        return Elements(sizes.astype(np.int32), vertices, uvs, normals)
 
-    def _add_states(self, words: Words, own: Array, lines: dict[bytes, Array]) -> None:
-        before = zip(
-            *((self._totals[kind] + lines[kind].searchsorted(own)).tolist() for kind in _ELEMENT_KINDS), strict=True
+def _without_spaced_slashes(text: bytes) -> bytes:
+    if b"/" not in text:
+        return text
+    codes = np.frombuffer(text, np.uint8)
+    return _SPACED_SLASH.sub(rb"/\1", text) if ((codes[1:] == ord("/")) & (codes[:-1] <= 32)).any() else text
+
+
+def _elements(fields: _Fields) -> Elements:
+    counts, slots, indices = fields
+    indices -= 1
+    stride = 1 + int(np.count_nonzero(np.cumprod(slots[1:3] > 0)))
+    is_regular = len(slots) and not slots[0] and not (counts % stride).any()
+    if is_regular and (slots[stride:] == slots[:-stride]).all():
+        columns = {int(slot): indices[column::stride].copy() for column, slot in enumerate(slots[:stride])}
+        vertices = columns[0]
+        uvs, normals = (
+            vertices if slot in columns and np.array_equal(columns[slot], vertices) else columns.get(slot)
+            for slot in (1, 2)
         )
-        self._source.reserve(200 * len(own), "its groups")
-        for word, counts in zip(words.firsts[own].tolist(), before, strict=True):
-            keyword, text = (*words.line(word).split(None, 1), b"")[:2]
-            self.states.append(State(keyword.lower(), decode_narrow(text).strip(), counts))
+        return Elements((counts // stride).astype(np.int32), vertices, uvs, normals)
+    corners = np.flatnonzero(slots == 0)
+    sizes = np.diff(corners.searchsorted(np.cumsum(counts)), prepend=0).astype(np.int32)
+    return Elements(sizes, indices[corners], *(_per_corner(indices, slots == slot, corners) for slot in (1, 2)))
 
 
-def _per_corner(indices: Array, mask: Array, corners: Array, vertices: Array) -> Array | None:
-    """Return the masked indices, one for each corner: `vertices` itself where they are the same, to save memory."""
+def _per_corner(indices: Array, mask: Array, corners: Array) -> Array | None:
     fields = np.flatnonzero(mask)
     if not len(fields) or not len(corners):
         return None
-    found = indices.take(fields)
-    if len(fields) == len(corners) and (fields > corners).all() and (fields[:-1] < corners[1:]).all():
-        return vertices if np.array_equal(found, vertices) else found
     spread = np.full(len(corners), -1, np.int32)
-    spread[corners.searchsorted(fields) - 1] = found
+    spread[corners.searchsorted(fields) - 1] = indices[fields]
     return spread
 
 

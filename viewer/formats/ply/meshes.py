@@ -30,7 +30,6 @@ def read(source: Source) -> Scene:
     """Return the file's one mesh, or its vertices as a cloud if it has no faces or edges."""
     header = read_header(source)
     tables = read_tables(source, header)
-    vars(source).pop("data", None)
     if "vertex" not in tables:
         return Scene()
     positions, layers = _vertices(tables.pop("vertex"), source)

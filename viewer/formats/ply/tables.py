@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from viewer.formats.ply.header import Element, Header, Property
 from viewer.formats.polygons import ranges
 from viewer.formats.source import Source
-from viewer.formats.words import Words, pieces, whole_numbers
+from viewer.formats.words import numbers_by_line, whole_numbers
 
 Array = NDArray[Any]
 
@@ -35,7 +35,7 @@ def read_tables(source: Source, header: Header) -> dict[str, Table]:
     elements = [element for element in header.elements if element.rows and element.properties]
     try:
         if header.byte_order:
-            return _packed_tables(source, source.data, header.size, elements)
+            return _packed_tables(source, _contents(source), header.size, elements)
         try:
             return _line_tables(source, header, elements)
         except _ShortError as fault:
@@ -47,21 +47,27 @@ def read_tables(source: Source, header: Header) -> dict[str, Table]:
         ) from None
 
 
+def _contents(source: Source) -> memoryview:
+    """NumPy asks for huge pages, which halves the time that `source.data` would take."""
+    data = np.empty(source.size, np.uint8).data
+    with source.open() as stream:
+        return data[: stream.readinto(data)]  # type: ignore[attr-defined]
+
+
 def _line_tables(source: Source, header: Header, elements: list[Element]) -> dict[str, Table]:
     """Read a row from each line, so that a value too many on a line does not shift all that follows."""
     parts: list[list[Table]] = [[] for _ in elements]
     current = done = 0
-    for piece in pieces(source, skip=header.size):
-        words = Words(piece, source)
-        values, line = words.numbers(), 0
-        while current < len(elements) and line < len(words.firsts):
+    for values, firsts, counts in numbers_by_line(source, header.size):
+        line = 0
+        while current < len(elements) and line < len(firsts):
             element = elements[current]
-            lines = slice(line, min(line + element.rows - done, len(words.firsts)))
-            parts[current].append(_line_table(element, values, words.firsts[lines], words.counts[lines]))
+            lines = slice(line, min(line + element.rows - done, len(firsts)))
+            parts[current].append(_line_table(element, values, firsts[lines], counts[lines]))
             done, line = done + lines.stop - line, lines.stop
             if done == element.rows:
                 current, done = current + 1, 0
-        if line < len(words.firsts):
+        if line < len(firsts):
             source.warn("there are more lines of data than the header declares")
             break
     if current < len(elements):
@@ -100,7 +106,7 @@ def _joined(tables: list[Table]) -> Table:
 
 def _free_form_tables(source: Source, header: Header, elements: list[Element], fault: Exception) -> dict[str, Table]:
     """Rows that are wrapped, or share lines, are read as if they were binary doubles. They must then fit exactly."""
-    data = b"".join(Words(piece, source).numbers().tobytes() for piece in pieces(source, skip=header.size))
+    data = memoryview(b"".join(values.tobytes() for values, _, _ in numbers_by_line(source, header.size)))
     double, at, tables = np.dtype("d"), 0, {}
     for element in elements:
         doubles = [Property(name, double, None if length is None else double) for name, _, length in element.properties]
@@ -112,17 +118,17 @@ def _free_form_tables(source: Source, header: Header, elements: list[Element], f
     return tables
 
 
-def _packed_tables(source: Source, data: bytes, at: int, elements: list[Element]) -> dict[str, Table]:
+def _packed_tables(source: Source, data: memoryview, at: int, elements: list[Element]) -> dict[str, Table]:
     tables = {}
     for element in elements:
         source.progress(0.8 * at / len(data), "reading")
         tables[element.name], at = _packed_table(data, at, element)
-    if data[at:].strip(b"\0\r\n "):
+    if data[at : at + 4096].tobytes().strip(b"\0\r\n "):
         source.warn(f"{len(data) - at:,} bytes follow the data that the header declares")
     return tables
 
 
-def _packed_table(data: bytes, start: int, element: Element) -> tuple[Table, int]:
+def _packed_table(data: memoryview, start: int, element: Element) -> tuple[Table, int]:
     least = sum((kind if length is None else length).itemsize for _, kind, length in element.properties)
     if start + element.rows * least > len(data):
         raise _ShortError(element)
@@ -134,7 +140,7 @@ def _packed_table(data: bytes, start: int, element: Element) -> tuple[Table, int
     return _ragged(data, start, element, lengths), end
 
 
-def _uniform(data: bytes, at: int, stride: int, element: Element, first: Array) -> Table | None:
+def _uniform(data: memoryview, at: int, stride: int, element: Element, first: Array) -> Table | None:
     """Return views of the rows if each one's lists are as long as the first's."""
     table, guesses = {}, iter(first[0].tolist())
     for name, kind, length_type in element.properties:
@@ -153,7 +159,7 @@ def _uniform(data: bytes, at: int, stride: int, element: Element, first: Array) 
     return table
 
 
-def _walk(data: bytes, at: int, element: Element, rows: int) -> tuple[Array, int]:
+def _walk(data: memoryview, at: int, element: Element, rows: int) -> tuple[Array, int]:
     """Return the (rows, lists) lengths, each of which says where the next is, and where the rows end."""
     steps: list[tuple[int, Callable[..., Any], int, int]] = []
     gap = 0
@@ -184,7 +190,7 @@ def _code(kind: np.dtype[Any]) -> str:
     return {"l": "q", "L": "Q"}.get(kind.char, kind.char) if kind.itemsize == 8 else kind.char
 
 
-def _ragged(data: bytes, start: int, element: Element, lengths: Array) -> Table:
+def _ragged(data: memoryview, start: int, element: Element, lengths: Array) -> Table:
     def gather(kind: np.dtype[Any], offsets: Array) -> Array:
         values: Array = np.ndarray(max(len(data) - kind.itemsize + 1, 0), kind, data, 0, (1,))[offsets]
         return values
