@@ -71,7 +71,7 @@ class Sheets:
                 screenshots = sorted((self.models / name).parents[1].glob("screenshot/screenshot.*"))
                 pictures = [self.draw(scene, camera, time) for time in _times(scene)]
                 yield (
-                    "/".join(Path(name).parts[-2:])[-28 * (1 + is_khronos) :],
+                    "/".join(Path(name).parts[-2:])[-25 * (1 + is_khronos) :],
                     pictures + [_frames(path)[0] for path in screenshots],
                 )
 

@@ -7,6 +7,7 @@ from PIL import Image
 from support.manifest import drawable_models
 
 import viewer
+from viewer.scene.summary import summarize
 
 LEAST_OVERLAP = 0.95
 
@@ -42,10 +43,12 @@ def test_a_wrong_pose_fails(renderer, models):
     assert max(overlaps(renderer, models, case, time=0.2, animation="Walk").values()) < LEAST_OVERLAP
 
 
-def test_every_model_draws_something_by_default(renderer, models):
-    blank = []
-    for path in drawable_models(models):
+def test_every_model_opens_and_draws_something_by_default(renderer, models):
+    paths, blank = drawable_models(models), []
+    assert len(paths) == 259
+    for path in paths:
         scene = viewer.load(path)
+        assert json.loads(json.dumps(summarize(scene), allow_nan=False))["drawn"]["vertices"], path
         if not renderer.render(scene, viewer.Camera.framing(scene, size=(48, 48)), samples=1).color[..., 3].any():
             blank.append(path.name)
     # Its alpha cut-off is 1.1, which hides everything, as its reference picture shows.

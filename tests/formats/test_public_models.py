@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import trimesh
-from support.manifest import REFUSED, drawable_models
+from support.manifest import REFUSED
 
 from viewer.errors import FileError
 from viewer.formats.loading import load
@@ -12,12 +12,6 @@ from viewer.scene.summary import summarize
 def test_four_are_refused(models, name, cause):
     with pytest.raises(FileError, match=cause):
         load(models / name)
-
-
-def test_all_the_others_open(models):
-    paths = drawable_models(models)
-    assert len(paths) == 259
-    assert [path for path in paths if not summarize(load(path))["drawn"]["vertices"]] == []
 
 
 @pytest.mark.parametrize("name", ["BoxInterleaved", "Duck", "NegativeScaleTest", "OrientationTest", "VertexColorTest"])

@@ -189,11 +189,13 @@ class Source:
 
     def images(self, wanted: Iterable[tuple[str, bytes | None]]) -> list[Pixels | None]:
         """Decode images side by side, within the model's budget of pixels: side files by name, or the bytes given."""
-        known, keys = self._load.images, []
+        known = self._load.images
+        keys: list[object] = []
         admitted: list[tuple[object, str, bytes]] = []
         for name, data in wanted:
             file = self.side_file(name, "texture") if data is None else self._related(self.path, data)
-            keys.append(key := file and (file._given or os.path.realpath(file.path)))
+            key: object = file and (file._given or os.path.realpath(file.path))
+            keys.append(key)
             if file and key not in known:
                 known[key] = None
                 with self._leaving_out(name):

@@ -7,12 +7,12 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from viewer.formats.collada.document import Document, Integers, name_of, whole
-from viewer.formats.collada.phong import linear_from_srgb
 from viewer.formats.collada.primitives import KINDS, Corners
 from viewer.formats.soundness import made_sound
 from viewer.geometry.arrays import Floats
 from viewer.scene import Mesh
 from viewer.scene.changes import read_only
+from viewer.scene.display_terms import linear_from_srgb
 
 _WIDTHS = {"POSITION": 3, "NORMAL": 3, "COLOR": 3, "TEXCOORD": 2}
 

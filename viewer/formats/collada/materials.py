@@ -6,10 +6,10 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from viewer.formats.collada.document import Document, name_of, numbers, text_of
-from viewer.formats.collada.phong import linear_from_srgb, roughness_from_shininess
 from viewer.formats.source import Pixels
 from viewer.geometry.arrays import Floats
 from viewer.scene import Material, Texture
+from viewer.scene.display_terms import linear_from_srgb, roughness_from_shininess
 from viewer.scene.material import Wrap
 
 UvSets = tuple[tuple[str, int], ...]
