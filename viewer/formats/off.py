@@ -109,7 +109,7 @@ def _free_form(source: Source, layout: _Layout, values: Array) -> tuple[_Rows, _
     """Only a face's colour needs a line end, so without those the numbers may be laid out in any way."""
     vertices, at = _packed_vertices(source, layout, values)
     starts: list[int] = []
-    while len(starts) < layout.faces and at < len(values) and 0 <= values[at] < len(values) - at:
+    while len(starts) < layout.faces and at < len(values) and 3 <= values[at] < len(values) - at:
         starts.append(at)
         at += 1 + int(values[at])
     if len(starts) < layout.faces or at != len(values) or (values[starts] % 1).any():

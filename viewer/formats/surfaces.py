@@ -220,7 +220,7 @@ def _add_normals(surface: Surface, layers: dict[str, Layer], fields: dict[str, A
     index[: len(corners)] = shaded.triangles.reshape(-1)
     if groups is not None:
         index[: len(corners)][groups.repeat(3) == 0] = len(shaded.normals)
-    layers["normals"] = Layer(np.concatenate([shaded.normals, np.zeros((1, 3), np.float32)]), index)
+    layers["normals"] = Layer(np.concatenate([np.nan_to_num(shaded.normals), np.zeros((1, 3), np.float32)]), index)
 
 
 def _split(corners: Array, index: Array, count: int) -> tuple[Array, Array, Array]:

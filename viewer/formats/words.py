@@ -178,7 +178,7 @@ class Words:
         if counts.min(initial=width) >= width:
             return self.numbers(words.reshape(-1)).reshape(-1, width)
         there = np.arange(width) < counts[:, None]
-        values = np.full(words.shape, missing)
+        values = np.full(words.shape, missing, np.float64)
         values[there] = self.numbers(words[there])
         return values
 

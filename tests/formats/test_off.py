@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from support.mesh_files import BINARY_SAMPLES, TWO_TRIANGLES, VERTEX_LINES, at_corners, only_mesh, read
+
+from viewer.errors import FileError
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"{head}\n{VERTEX_LINES}4 0 1 2 3\n" for head in ("OFF4 1 0", "4 1 0", "#\nOFF\n4 1", "nOFF\n3\n4 1 0")),
+        f"OFF 4 1 0 {VERTEX_LINES} 4 0 1\n2 3".replace("0\n", "0 "),
+        "4OFF\n4 1 0\n0 0 0 1\n3 0 0 2\n3 4.5 0 2\n0 9 -.5 4\n4 0 1 2 3\n",
+    ],
+)
+def test_headers_and_layouts(text):
+    assert np.array_equal(at_corners(only_mesh(read("a.off", text))), TWO_TRIANGLES)
+
+
+def test_normal_colour_and_uv_come_in_that_order():
+    vertices = VERTEX_LINES.replace("\n", " 0 1 0 255 128 0 255 .5 .25\n")
+    mesh = only_mesh(read("a.off", f"STCNOFF\n4 1 0\n{vertices}4 0 1 2 3\n"))
+    assert [rows[0].tolist() for rows in (mesh.normals, mesh.colors, mesh.uvs)] == [
+        [0, 1, 0],
+        [255, 128, 0],
+        [0.5, 0.75],
+    ]
+
+
+def test_face_colours_and_short_faces():
+    mesh = only_mesh(read("a.off", f"OFF\n4 3 0\n{VERTEX_LINES}2 0 3 0 0 1\n3 0 1 2 1 .5 0\n1 3 0 1 0\n"))
+    np.testing.assert_allclose(at_corners(mesh, "colors"), [[[1, 0.21404, 0]] * 3], atol=1e-5)
+    assert mesh.colors[mesh.lines].tolist() == [[[0, 0, 1]] * 2]
+    assert mesh.colors[mesh.points].tolist() == [[0, 1, 0]]
+
+
+def test_binary_face_colours():
+    assert at_corners(only_mesh(read("a.off", BINARY_SAMPLES["b.off"])), "colors")[0].tolist() == [[1, 0, 0]] * 3
+
+
+def test_counts_beyond_the_file():
+    with pytest.raises(FileError, match="declares 2,000,000,000 vertices"):
+        read("a.off", f"OFF\n2000000000 1 0\n{VERTEX_LINES}")
