@@ -74,16 +74,18 @@ class Drawer:
         job = self._job
         remove_partials(folder)
         record = model_folder.read_record(folder)
-        is_current = record is not None and are_unchanged(task.model, job.root, record["inputs"])
-        if record and is_current and record["settings"] == job.settings and model_folder.has_cameras(folder, record):
+        if record and not are_unchanged(task.model, job.root, record["inputs"]):
+            outcome.notes.append("it or one of its side files has changed, so it is rendered again")
+            model_folder.clear(folder)  # now, in case it no longer loads
+            record = None
+        if record and record["settings"] == job.settings and model_folder.has_cameras(folder, record):
             outcome.inputs = record["inputs"]
         else:
             loaded = self._load(task.model, None)
             self._check_lock()
             model_folder.begin(job, folder, task.model, loaded.scene, loaded.inputs, loaded.cameras)
-            outcome.inputs, outcome.notes = loaded.inputs, list(loaded.scene.warnings)
-            if record and not is_current:
-                outcome.notes.insert(0, "it or one of its side files has changed, so it is rendered again")
+            outcome.inputs = loaded.inputs
+            outcome.notes += loaded.scene.warnings
         missing = tuple(view for view in job.stems if model_folder.missing_files(job, folder, view))
         outcome.kept = len(job.stems) - len(missing)
         return missing
@@ -113,6 +115,7 @@ class Drawer:
     def _draw(self, loaded: _Loaded, folder: Path, views: Iterable[str], outcome: Outcome) -> None:
         job, renderer = self._job, self._open_renderer()
         renderer.prepare(loaded.scene)  # or a view would be drawn one way if it came first, and another way later
+        self._report(0)
         # All outputs are drawn even where some exist, so that each comes from the same passes as in any other run.
         frames = renderer.render_many(
             loaded.scene,

@@ -3,10 +3,12 @@
 import queue
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Protocol
 
 from viewer.batch.job import Outcome, Task
 from viewer.batch.process import Worker, usable_cores
+from viewer.errors import ViewerError
 
 Event = tuple[Task, int | Outcome | BaseException]
 """A task has finished so many more views, or has ended."""
@@ -48,6 +50,8 @@ class LocalExecutor:
         self._tasks.put(task)
 
     def _serve(self, worker: Worker) -> None:
+        with suppress(ViewerError):  # the first task meets the same failure, and tells of it
+            worker.start()
         while task := self._tasks.get():
             self._perform(worker, task)
 

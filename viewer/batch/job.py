@@ -10,6 +10,7 @@ import viewer
 from viewer.batch.inputs import Inputs
 from viewer.batch.views import Views, file_stems
 from viewer.render.look import Look
+from viewer.scene import Environment
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,6 @@ class Job:
     def settings(self) -> dict[str, Any]:
         """Everything but the model that decides the bytes of a picture, as JSON holds it."""
         look = {entry.name: _plain(getattr(self.look, entry.name)) for entry in fields(self.look)}
-        if self.look.environment is not None:
-            image = self.look.environment.image
-            look["environment"] = {"shape": list(image.shape), "sha256": hashlib.sha256(image.tobytes()).hexdigest()}
         return {
             "viewer": viewer.__version__,
             "cameras": self.views.describe(),
@@ -56,6 +54,8 @@ def _plain(value: Any) -> Any:
     """Return one spelling for equal values: 2, 2.0 and NumPy's 2 must not give different manifests."""
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
+    if isinstance(value, Environment):
+        return {"shape": list(value.image.shape), "sha256": hashlib.sha256(value.image.tobytes()).hexdigest()}
     if value is None or isinstance(value, str | bool):
         return value
     return int(value) if float(value).is_integer() else float(value)

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -28,7 +28,7 @@ class Entry:
 
 
 class Manifest:
-    """The settings of a folder, and every model that it was ever asked to hold, by path."""
+    """The settings of a folder, and by path, the models of this run and those that earlier runs left there."""
 
     def __init__(self, output: Path, settings: Settings, *, overwrite: bool = False) -> None:
         """Read what is there. If it was made with other settings, refuse; or with `overwrite`, remove it."""
@@ -45,9 +45,11 @@ class Manifest:
             # A folder that has something of the user's left in it stays its model's.
             self.entries = {m: Entry(e.folder) for m, e in self.entries.items() if (output / e.folder).exists()}
 
-    def admit(self, models: Iterable[str]) -> None:
+    def admit(self, models: Sequence[str]) -> None:
         """Give each new model a folder that is no other model's, and no file or folder of the user's."""
-        taken = [MANIFEST, CONTACT_SHEET, *_names_in(self._output), *(e.folder for e in self.entries.values())]
+        asked, present = set(models), set(_names_in(self._output))
+        self.entries = {model: e for model, e in self.entries.items() if model in asked or e.folder in present}
+        taken = [MANIFEST, CONTACT_SHEET, *present, *(e.folder for e in self.entries.values())]
         wishes = {model: Path(model).stem for model in models if model not in self.entries}
         self.entries |= {model: Entry(name) for model, name in distinct_names(wishes, taken).items()}
 

@@ -44,8 +44,7 @@ class Worker:
         drawn, failure = 0, ""
         for _ in range(2):
             before = drawn
-            if self._process is None:
-                self._start()
+            self.start()
             try:
                 self._send(pickle.dumps(task))
                 while isinstance(answer := self._receive(self._timeout), int):
@@ -69,7 +68,10 @@ class Worker:
         self._is_closed = True
         self._stop()
 
-    def _start(self, attempts: int = 3) -> None:
+    def start(self, attempts: int = 3) -> None:
+        """Have a process ready, if there is none. One that dies before it has seen a model is not the model's fault."""
+        if self._process is not None:
+            return
         # llvmpipe's own threads only get in each other's way once every core has a worker.
         threads = {"LP_NUM_THREADS": str(self._cores if self._cores > 1 else 0), **_ONE_THREAD}
         path = os.pathsep.join(entry or os.curdir for entry in sys.path if isinstance(entry, str))
@@ -95,7 +97,7 @@ class Worker:
             ending = self._stop()
             if attempts == 1:
                 raise ViewerError(f"a worker process could not start ({ending})") from None
-            self._start(attempts - 1)
+            self.start(attempts - 1)
 
     def _send(self, message: bytes) -> None:
         process = self._process
@@ -118,6 +120,9 @@ class Worker:
             process, self._process = self._process, None
             if process is None:
                 return "stopped"
+            if sys.platform != "win32":  # with the helpers that some readers start
+                with suppress(OSError):
+                    os.killpg(process.pid, signal.SIGKILL)
             process.kill()
             status = process.wait()
             with suppress(OSError):

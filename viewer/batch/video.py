@@ -61,13 +61,13 @@ def render_video(
     animation  play this one, by index or name, at its own speed
     cameras    fly through these (a camera file, or cameras in a list or by name); `closed` returns to the first
     camera     where to stand, or where the turntable starts; by default the whole motion is framed
-    seconds    by default the length of the animation, or else 4
+    seconds    by default 4, or whole cycles of the animation: one if the camera stands still
 
     The other arguments are those of `Renderer.render`, but the background is white unless one is set.
     """
     check_video(path, fps)
     scene = load(scene) if isinstance(scene, str | os.PathLike) else as_scene(scene)
-    timeline = plan_timeline(scene, animation, seconds, fps)
+    timeline = plan_timeline(scene, animation, seconds, fps, camera_moves=bool(turntable) or cameras is not None)
     if cameras is not None:
         if turntable or camera is not None:
             raise ValueError("a path through cameras cannot be used with a turntable or another camera")
@@ -86,7 +86,13 @@ def render_video(
 
 
 def plan_timeline(
-    scene: Scene, animation: int | str | None, seconds: float | None, fps: float, *, still: float | None = None
+    scene: Scene,
+    animation: int | str | None,
+    seconds: float | None,
+    fps: float,
+    *,
+    camera_moves: bool,
+    still: float | None = None,
 ) -> Timeline:
     """Return the frames of an animation, which repeats if `seconds` outlasts it; or with none, of the rest pose.
 
@@ -99,7 +105,9 @@ def plan_timeline(
         scene.pose(0.0, animation)  # refuses one that the scene lacks, listing those it has
         playing = next(a for index, a in enumerate(scene.animations) if animation in (index, a.name))
         duration = playing.duration if still is None else 0.0
-    seconds = duration or _SECONDS if seconds is None else as_number(seconds, "seconds", positive=True)
+    if seconds is None and duration:  # a short cycle repeats, whole, rather than hurry the camera
+        seconds = duration * (max(round(_SECONDS / duration), 1) if camera_moves else 1)
+    seconds = as_number(_SECONDS if seconds is None else seconds, "seconds", positive=True)
     if seconds * fps > _MOST_FRAMES:
         raise ValueError(f"{seconds:g} seconds at {fps:g} a second are more than {_MOST_FRAMES:,} frames")
     count = max(round(seconds * fps), 1)

@@ -38,7 +38,8 @@ def run(args: argparse.Namespace) -> int:
     args.animation = args.animation or 0
     look, scene = look_from_flags(args), load_model(args.file, args)
     animation = args.animation if plays or (args.time is not None and scene.animations) else None
-    timeline = plan_timeline(scene, animation, args.seconds, args.fps, still=args.time)
+    camera_moves = args.turntable or bool(args.cameras)
+    timeline = plan_timeline(scene, animation, args.seconds, args.fps, camera_moves=camera_moves, still=args.time)
 
     def place(outline: Framable) -> Camera:
         framed: Any = scene if args.camera_name is not None and args.camera is None else outline

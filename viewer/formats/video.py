@@ -129,7 +129,7 @@ class _Palette:
         if len(codes) > _CLEAR:
             # By the root of its count, a background weighs little against the model. The commonest colour stays exact.
             weighted = Image.fromarray(np.repeat(colors, np.sqrt(counts).astype(int), axis=0)[None])
-            cut = weighted.quantize(_CLEAR - 1, Image.Quantize.MAXCOVERAGE, kmeans=len(codes) // 50 + 1)
+            cut = weighted.quantize(_CLEAR - 1, Image.Quantize.MEDIANCUT, kmeans=len(codes) // 100 + 1)
             colors = np.vstack([colors[counts.argmax()], np.reshape(cut.getpalette() or [], (-1, 3))[: _CLEAR - 1]])
         self._colors = colors.astype(np.float32)
         self._entries = np.full(1 << 24, _CLEAR, np.uint8)
