@@ -154,6 +154,19 @@ def test_a_models_warnings_are_printed(capsys):
     assert capsys.readouterr().err.startswith("warning: square.obj: ")
 
 
+def test_settings_are_read_only_when_asked_for_and_flags_win(monkeypatch):
+    Path("mine.toml").write_text('[look]\nbackground = "#ff0000"\n')
+    monkeypatch.setattr("viewer.window.settings.settings_path", lambda: Path("mine.toml"))
+    for flags, corner in [
+        ("", [0, 0, 0, 0]),
+        ("--settings", [255, 0, 0, 255]),
+        ("--settings mine.toml", [255, 0, 0, 255]),
+        ("--settings --background transparent", [0, 0, 0, 0]),
+    ]:
+        assert render(f"{FACING} -o a.png {flags}") == 0
+        assert picture("a.png")[0, 0].tolist() == corner
+
+
 def test_over_a_photograph(capsys):
     Image.new("RGB", (64, 64), (200, 0, 40)).save("photo.png")
     assert render("square.obj -o a.png --eye 0 0 4 --fov 90 --shading normal --over photo.png --opacity 0.25") == 0

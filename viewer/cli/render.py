@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "viewer render [FILE] -o PICTURE [OPTIONS]"
     parser.add_argument("file", nargs="?", metavar="FILE", help="a model (default: the demo scene)")
     parser.add_argument("--device", type=int, metavar="N", help="which device draws, GPUs being counted first")
-    parser.add_argument("--settings", nargs="?", const="", metavar="TOML", help="start from the window's settings")
+    parser.add_argument("--settings", nargs="?", const="", metavar="TOML", help="start from the window's look")
     add = parser.add_argument_group("outputs", "A name's suffix chooses its format: .png, .npy or .exr.").add_argument
     add("-o", "--output", dest="color", metavar="PICTURE", help="colour, also as .jpg or .webp")
     for name, meaning in MEASURES.items():
@@ -112,12 +112,13 @@ def _in_background(work: Callable[[], _Result]) -> Callable[[], _Result]:
 
 
 def _look(args: argparse.Namespace) -> Look:
-    look = look_from_flags(args, Look() if args.settings is None else _settings_look(args.settings))
+    base = Look()
+    if args.settings is not None:
+        from viewer.window.settings import load_settings
+
+        base = load_settings(args.settings or None).look
+    look = look_from_flags(args, base)
     return look if args.over is None else replace(look, background=None, background_bottom=None)
-
-
-def _settings_look(path: str) -> Look:
-    raise NotImplementedError
 
 
 def _photograph(args: argparse.Namespace) -> Array | None:

@@ -5,9 +5,9 @@ import io
 import numpy as np
 
 from viewer.formats.images.strips import Array, converted, finite_range
+from viewer.scene.display_terms import linear_from_srgb
 
-_SRGB = np.arange(256) / 255
-_LINEAR_FROM_BYTE = np.where(_SRGB <= 0.04045, _SRGB / 12.92, ((_SRGB + 0.055) / 1.055) ** 2.4)  # IEC 61966-2-1
+_LINEAR_FROM_BYTE = linear_from_srgb(np.arange(256) / 255)
 _MOST_EXACT_ID = 2**24
 _COARSEST_POINT_STEP = 1e-4
 
