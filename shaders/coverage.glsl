@@ -19,7 +19,7 @@ bool is_covered(float alpha) {
     covered = alpha > 0.0;
 #endif
 #ifdef ROUND_POINTS
-    covered = covered && distance(gl_PointCoord, vec2(0.5)) <= 0.5;
+    covered = covered && distance(gl_FragCoord.xy, point_disc.xy) <= point_disc.z;
 #endif
 #ifdef PEELING
     covered = covered && is_still_to_peel();

@@ -25,8 +25,7 @@ float grid_lines(vec2 place, vec2 per_pixel, float spacing) {
     return max(cover.x, cover.y);
 }
 
-vec4 grid_color(vec2 place) {
-    vec2 per_pixel = max(vec2(length(vec2(dFdx(place.x), dFdy(place.x))), length(vec2(dFdx(place.y), dFdy(place.y)))), 1e-20);
+vec4 grid_color(vec2 place, vec2 per_pixel) {
     vec2 aligned = place + grid_offset;
     float alpha = max(0.1 * grid_fine_share * grid_lines(aligned, per_pixel, grid_spacing),
                   max(mix(0.1, 0.25, grid_fine_share) * grid_lines(aligned, per_pixel, 10.0 * grid_spacing),
@@ -38,20 +37,31 @@ vec4 grid_color(vec2 place) {
     return color * (1.0 - smoothstep(0.25, 1.0, distance(place, grid_fade.xy) / grid_fade.z));
 }
 
+// How the place (xy) and the reach (z) change along one axis of the picture. It is worked out, and not left to dFdx,
+// whose 2 x 2 blocks fall differently in each tile.
+vec3 change_per_pixel(int axis, float reach, vec3 direction) {
+    vec3 slide = mat3(ground_from_view) * (ray_origin_view[axis] + reach * ray_direction_view[axis]);
+    float farther = -slide.z / direction.z;
+    return vec3(slide.xy + farther * direction.xy, farther);
+}
+
 Ground ground_at(vec2 fragment) {
     vec3 origin = (ground_from_view * vec4(ray_origin_view * centered(fragment), 1.0)).xyz;
     vec3 direction = mat3(ground_from_view) * (ray_direction_view * centered(fragment));
-    float reach = -origin.z / (direction.z == 0.0 ? 1e-20 : direction.z);
+    if (direction.z == 0.0) return Ground(vec4(0.0), 0.0);
+    float reach = -origin.z / direction.z;
     vec2 place = clamp(origin.xy + reach * direction.xy, -1e9, 1e9);
+    vec3 across = change_per_pixel(0, reach, direction), down = change_per_pixel(1, reach, direction);
     vec4 color = vec4(0.0);
 #ifdef GRID
-    color = grid_color(place);
+    color = grid_color(place, clamp(sqrt(across.xy * across.xy + down.xy * down.xy), 1e-20, 1e9));
 #endif
 #ifdef GROUND_SHADOW
     float shadow = direction.z < 0.0 ? textureLod(shadow_map, 0.5 + place / vec2(4.0, -4.0), 0.0).r : 0.0;
     color = vec4(color.rgb * (1.0 - shadow), mix(color.a, 1.0, shadow));
 #endif
     bool parallel = ray_direction_view[0] == vec3(0.0);
-    // Pushed back a little, so that a face lying in the plane is in front of it.
-    return Ground(reach > 0.0 || parallel ? color : vec4(0.0), reach + 1e-3 * abs(reach));
+    // Pushed back, so that a face lying in the plane is in front of it at every sample of the pixel.
+    float slack = 1e-3 * abs(reach) + 0.6 * (abs(across.z) + abs(down.z));
+    return Ground(reach > 0.0 || parallel ? color : vec4(0.0), reach + slack);
 }

@@ -7,6 +7,7 @@
 
 uniform mat4 clip_from_view;
 uniform float point_size;
+uniform vec2 target_center;
 
 in vec3 vertex_position;
 in vec3 vertex_normal;
@@ -46,11 +47,15 @@ void main() {
     view_distance = -position.z;
     offset_view = linear * model.position;
     normal_world = placement.normal_matrix * model.normal;
-    tangent_view = vec4(linear * model.tangent.xyz, model.tangent.w * sign(determinant(linear)));
+    float handedness = determinant(placement.normal_matrix) < 0.0 ? -1.0 : 1.0;  // of order one, whatever the scale
+    tangent_view = vec4(linear * model.tangent.xyz, model.tangent.w * handedness);
     tint = linear_vertex_color();
     pass_texture_coordinates();
 #ifdef POINTS
     gl_PointSize = point_size;
+#endif
+#ifdef ROUND_POINTS
+    point_disc = vec3((gl_Position.xy / gl_Position.w + 1.0) * target_center, 0.5 * point_size);
 #endif
 #ifdef CLIP_PLANES
     for (int i = 0; i < CLIP_PLANES; i++) gl_ClipDistance[i] = dot(clip_planes_view[i], position);

@@ -10,6 +10,9 @@ VARYING vec2 uv_finish;
 VARYING vec2 uv_normal;
 VARYING vec2 uv_occlusion;
 VARYING vec2 uv_emissive;
+#ifdef ROUND_POINTS
+flat VARYING vec3 point_disc;  // centre and radius in the target: with multisampling, Mesa's gl_PointCoord is off centre
+#endif
 
 // A slot is one part of one object. Alone in its draw call, it gets its values as uniforms; otherwise from tables.
 #ifdef TABLED

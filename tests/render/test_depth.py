@@ -9,8 +9,7 @@ from support.pixels import EVERYTHING, MEASURES, difference, random_camera
 from support.raycast import check_frame, check_ids, pixel_centers
 from support.shapes import MAP_OFFSET, SQUARE, SQUARE_TRIANGLES, box, crowd, lattice, scene_of, sphere, square
 
-from viewer import Camera, Frustum, Material, Mesh, Node, Orthographic, Perspective, Scene
-from viewer import geometry as g
+from viewer import Camera, Frustum, Material, Mesh, Node, Orthographic, Perspective, Scene, geometry as g
 
 TILT = g.rotation_x(-0.6) @ g.rotation_y(0.35)
 POSE = g.rotation_from_axis_angle((1, 2, 3), 0.8)

@@ -8,8 +8,7 @@ from support.raycast import Caster, check_frame, check_ids, pixel_centers
 from support.shapes import ONE_SIDED, SQUARE, box, crowd, scene_of, sphere, square
 
 import viewer
-from viewer import Camera, Light, Material, Mesh, Node, Scene
-from viewer import geometry as g
+from viewer import Camera, Light, Material, Mesh, Node, Scene, geometry as g
 from viewer.render import painter, resident, view
 
 
@@ -85,7 +84,7 @@ def test_pyrr_predicts_the_same_pixels(renderer):
 @pytest.mark.parametrize("kind", ["frustum", "matrix", "mirrored matrix", "mirrored parallel matrix"])
 def test_all_six_planes_clip(either, kind):
     camera = random_camera(kind, 4)
-    # Two sheets that between them leave the volume through every plane: laid out in the cube, and carried back to the world.
+    # Two sheets that between them leave the volume through every plane, laid out in the cube.
     ndc = 1.5 * SQUARE[:, :2]
     strips = [np.column_stack([ndc, z]) for z in ((-2.5, -1.8, 0.5, -0.2), (1.04, 0.9, 0.9, 1.04))]
     world = [g.project_points(np.linalg.inv(camera.clip_from_world), strip) for strip in strips]

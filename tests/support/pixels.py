@@ -7,8 +7,7 @@ from support.raycast import pixel_centers
 from support.shapes import turned
 
 import viewer
-from viewer import Camera, Material, Mesh, Node, Scene
-from viewer import geometry as g
+from viewer import Camera, Material, Mesh, Node, Scene, geometry as g
 from viewer.camera import PROJECTIONS
 
 MEASURES = ("depth", "normal", "object_id", "face_id")

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from viewer import Camera, Material, Mesh, Node, Orthographic, Scene
-from viewer import geometry as g
+from viewer import Camera, Material, Mesh, Node, Orthographic, Scene, geometry as g
 
 MAP_OFFSET = np.array([500_000.0, 4_649_776.0, 120.0])
 ONE_SIDED = Material(double_sided=False)

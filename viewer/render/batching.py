@@ -82,5 +82,6 @@ def _texture_state(texture: Texture) -> tuple[Any, ...]:
 def _vertex_state(part: Part) -> tuple[Any, ...]:
     mesh = part.mesh
     colors = None if mesh.colors is None else (mesh.colors.dtype.kind, mesh.colors.shape[1])
-    normals = mesh.crease_degrees if mesh.normals is None else None
+    is_unlit = part.kind != "triangles" and mesh.normals is not None and not mesh.normals.any()
+    normals = (mesh.crease_degrees if mesh.normals is None else None, is_unlit)
     return part.kind, normals, colors, mesh.uvs is None, len(mesh.extra_uvs), mesh.tangents is None, not mesh.materials

@@ -8,7 +8,7 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.geometry import Floats
+from viewer.geometry import Floats, normalized
 from viewer.render.clusters import Clusters
 from viewer.render.device import Device
 from viewer.render.drafts import coarser
@@ -16,8 +16,11 @@ from viewer.render.parts import Part, needs_normals, with_crease_normals
 from viewer.render.programs import Program, narrowed
 from viewer.render.tables import Table
 from viewer.scene import Mesh
+from viewer.scene.normals import face_normals
 
 MODES = {"triangles": moderngl.TRIANGLES, "lines": moderngl.LINES, "points": moderngl.POINTS}
+# With more triangles than this, a lone one is smaller than a pixel, and only a sample is checked for wrong winding.
+_ALL_CHECKED = 1 << 17
 
 
 class Indices:
@@ -62,17 +65,24 @@ class Buffers:
         return Clusters(self.mesh.positions, self.elements)
 
     @cached_property
+    def _has_ordinary_normals(self) -> bool:
+        """Whether none is zero, or so short or long that a shader could not square it."""
+        if self.mesh.normals is None or not self.has_own_normals:
+            return True
+        sizes = np.abs(self.mesh.normals) @ np.full(3, 0.25, np.float32)
+        return bool(sizes.min() > 1e-6 and sizes.max() < 1e6)
+
+    @cached_property
     def normals_follow_winding(self) -> bool:
-        """Whether no normal is zero, and a sample of the triangles all have theirs on the front."""
+        """Whether no normal is zero, and the triangles all have theirs on the front."""
         normals = self.mesh.normals
         if normals is None or not self.has_own_normals:
             return True
-        if any(target.normals is not None for target in self.mesh.morph_targets):
+        if not self._has_ordinary_normals or any(target.normals is not None for target in self.mesh.morph_targets):
             return False
-        sample = self.elements[:: max(len(self.elements) // 4096, 1)]
-        a, b, c = (self.mesh.positions[corner].astype(np.float64) for corner in sample.T)
-        agreement = np.einsum("tcx,tx->tc", normals[sample], np.cross(b - a, c - a))
-        return bool((agreement >= 0).all() and (np.abs(normals) @ np.full(3, 0.25, np.float32)).all())
+        sample = self.elements[:: 1 if len(self.elements) <= _ALL_CHECKED else len(self.elements) // 8192 | 1]
+        faces, _ = face_normals(self.mesh.positions, sample)
+        return bool((np.einsum("xt,tx->t", faces, normals.take(sample[:, 0], axis=0)) >= 0).all())
 
     @cached_property
     def face_table(self) -> Table:
@@ -136,6 +146,8 @@ class Buffers:
                 parts = np.repeat(np.arange(len(self.origins)), np.diff(self.indices.starts))
                 slots[self.elements.reshape(len(parts), -1), 0] = parts[:, None]
                 return slots
+            case ["normal"] if mesh.normals is not None and not self._has_ordinary_normals:
+                return narrowed(normalized(mesh.normals))
             case ["color"] if mesh.colors is not None and mesh.colors.dtype == np.uint8:
                 return _with_alpha(mesh.colors)  # GPUs want attributes on four-byte boundaries
             case ["joints" | "weights" | "more_joints" | "more_weights"] if mesh.joints is not None:

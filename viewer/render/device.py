@@ -77,8 +77,7 @@ class Device:
         self._depth = 0
         self._sample_counts: dict[int, int] = {}
         with native:
-            create: Any = moderngl.create_context
-            self.ctx: Any = create(require=330, standalone=True, context=native)
+            self.ctx = _wrapped(native)
             self.ctx.gc_mode = "context_gc"
             self.gl = gl.Functions(native.load_opengl_function)
             limits = self.ctx.info
@@ -134,17 +133,31 @@ class Device:
             errors.append(error)
         return errors
 
-    def close(self) -> None:
-        """Delete what was dropped, then the context. In a forked child, where it is not ours, do nothing."""
+    def close(self, drop: Callable[[], object] = lambda: None) -> None:
+        """Once no other thread is drawing, call `drop`, delete what was dropped, and then the context.
+
+        In a forked child, where the context is not ours, do nothing.
+        """
         if os.getpid() != self._process:
             return
         with self._lock:
             if self._native is not None:
+                drop()
                 with self._native:
                     self.ctx.gc()
                 self.ctx.gc_mode = None
                 self.ctx.release()
                 self._native = None
+
+
+def _wrapped(native: NativeContext) -> Any:
+    """Return moderngl's handle on a context, without making it the one that `moderngl.get_context` gives others."""
+    library: Any = moderngl
+    default = library._store.default_context
+    try:
+        return library.create_context(require=330, standalone=True, context=native)
+    finally:
+        library._store.default_context = default
 
 
 def device_count() -> int:

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Literal, get_args
+
+import numpy as np
 
 from viewer.scene import Environment
 
@@ -60,7 +63,7 @@ class Look:
         if self.environment is not None and not isinstance(self.environment, Environment):
             raise ValueError(f"environment must come from viewer.load_environment, not be {self.environment!r:.80}")
         if self.section is not None:
-            plane = tuple(map(float, self.section))
+            plane = tuple(map(float, np.ravel(self.section)))
             if len(plane) != 4 or not all(map(math.isfinite, plane)) or not any(plane[:3]):
                 raise ValueError(f"section must be a plane (a, b, c, d) with a normal, not {plane}")
             object.__setattr__(self, "section", plane)
@@ -83,6 +86,6 @@ def rgba(color: Any, name: str = "a colour") -> tuple[float, ...]:
     return (*values, 1.0)[:4]
 
 
-def _check_range(name: str, value: float, least: float, most: float) -> None:
-    if not least <= value <= most:
-        raise ValueError(f"{name} must be from {least:g} to {most:g}, not {value}")
+def _check_range(name: str, value: Any, least: float, most: float) -> None:
+    if not (isinstance(value, Real) and least <= float(value) <= most):
+        raise ValueError(f"{name} must be from {least:g} to {most:g}, not {value!r}")

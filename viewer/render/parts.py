@@ -41,7 +41,8 @@ def parts_of(mesh: Mesh) -> list[Part]:
 
 
 def needs_normals(mesh: Mesh) -> bool:
-    return mesh.normals is None and mesh.crease_degrees > 0 and len(mesh.triangles) > 0
+    """Normals made at rest would not follow a morph, so a mesh that has one is lit by its faces, as glTF asks."""
+    return mesh.normals is None and mesh.crease_degrees > 0 and len(mesh.triangles) > 0 and not mesh.morph_targets
 
 
 def with_crease_normals(mesh: Mesh) -> Mesh:

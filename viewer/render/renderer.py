@@ -1,14 +1,15 @@
 """The renderer."""
 
-import operator
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
+from numbers import Integral
 from typing import Any, Self
 
+import numpy as np
+
 from viewer.camera import Camera
-from viewer.errors import ContextError
 from viewer.render.device import Device, DeviceInfo, open_device
 from viewer.render.frame import OUTPUTS, Frame
 from viewer.render.look import Look
@@ -23,6 +24,7 @@ from viewer.scene.convert import as_scene
 
 SAMPLES = (1, 2, 4, 8, 16)
 _DEFAULT_LOOK = Look()
+_LOOK_FIELDS = tuple(field.name for field in fields(Look))
 
 
 class Renderer:
@@ -42,8 +44,8 @@ class Renderer:
         culling: bool = True,
         tile_size: int | None = None,
     ) -> None:
-        if tile_size is not None and tile_size < 16:
-            raise ValueError(f"tile_size must be at least 16, not {tile_size}")
+        if tile_size is not None and not (isinstance(tile_size, Integral) and tile_size >= 16):
+            raise ValueError(f"tile_size must be a whole number, at least 16, not {tile_size!r}")
         self._start(open_device(device, reversed_depth=reversed_depth), culling=culling, tile_size=tile_size)
 
     def _start(self, device: Device, *, culling: bool = True, tile_size: int | None = None) -> None:
@@ -93,7 +95,8 @@ class Renderer:
         look       and any of its fields as keywords, such as `shading="unlit"` or `background="white"`
         """
         scene = as_scene(scene)
-        shot = _shot(scene, camera or Camera.framing(scene), samples, time, animation, look, changes)
+        camera = Camera.framing(scene) if camera is None else _checked_camera(camera)
+        shot = Shot(scene, camera, _changed_look(look, changes), _checked_samples(samples), time, animation)
         return self._render(shot, outputs, region)
 
     def _render(self, shot: Shot, outputs: str | Iterable[str], rectangle: Sequence[int] | None = None) -> Frame:
@@ -125,10 +128,13 @@ class Renderer:
         **changes: Any,
     ) -> Iterator[Frame]:
         """Yield `render`'s frame for each camera. A GPU draws the next while the caller works on the last."""
-        scene, names = as_scene(scene), _drawn_outputs(outputs)
+        scene, look, samples = as_scene(scene), _changed_look(look, changes), _checked_samples(samples)
+        shots = (Shot(scene, _checked_camera(camera), look, samples, time, animation) for camera in cameras)
+        return self._frames(shots, _drawn_outputs(outputs))
+
+    def _frames(self, shots: Iterable[Shot], names: list[str]) -> Iterator[Frame]:
         waiting: tuple[Camera, dict[str, Any]] | None = None
-        for camera in cameras:
-            shot = _shot(scene, camera, samples, time, animation, look, changes)
+        for shot in shots:
             started = self._start_reading(shot, names)
             if waiting:
                 yield self._finish_reading(*waiting)
@@ -166,8 +172,6 @@ class Renderer:
     @contextmanager
     def _drawing(self) -> Iterator[Pipeline]:
         with self._device.current():
-            if not self._open:
-                raise ContextError("this renderer is closed")
             yield self._open[0]
             self._open[0].sweep()
 
@@ -186,28 +190,31 @@ class Renderer:
 
 
 def _shut_down(pipelines: list[Pipeline], device: Device) -> None:
-    pipelines.clear()
-    device.close()
+    device.close(pipelines.clear)
 
 
-def _shot(
-    scene: Scene,
-    camera: Camera,
-    samples: int,
-    time: float | None,
-    animation: int | str,
-    look: Look,
-    changes: dict[str, Any],
-) -> Shot:
+def _checked_camera(camera: Camera) -> Camera:
     if not isinstance(camera, Camera):
         raise ValueError(f"camera must be a viewer.Camera, not {type(camera).__name__}")
+    return camera
+
+
+def _checked_samples(samples: int) -> int:
     if samples not in SAMPLES:
         raise ValueError(f"samples must be one of {', '.join(map(str, SAMPLES))}, not {samples!r}")
-    return Shot(scene, camera, replace(look, **changes) if changes else look, int(samples), time, animation)
+    return int(samples)
+
+
+def _changed_look(look: Look, changes: dict[str, Any]) -> Look:
+    if not isinstance(look, Look):
+        raise ValueError(f"look must be a viewer.Look, not {look!r:.80}")
+    if unknown := [name for name in changes if name not in _LOOK_FIELDS]:
+        raise ValueError(f"there is no option {unknown[0]!r}; a Look has: {', '.join(_LOOK_FIELDS)}")
+    return replace(look, **changes) if changes else look
 
 
 def _drawn_outputs(outputs: str | Iterable[str]) -> list[str]:
-    names = [outputs] if isinstance(outputs, str) else list(outputs)
+    names = list(outputs) if isinstance(outputs, Iterable) and not isinstance(outputs, str) else [outputs]
     if not names or any(name not in OUTPUTS for name in names):
         raise ValueError(f"outputs must be among {', '.join(OUTPUTS)}, not {names}")
     drawn = {"depth" if name in ("mask", "points") else name for name in names}
@@ -217,7 +224,9 @@ def _drawn_outputs(outputs: str | Iterable[str]) -> list[str]:
 def _region(rectangle: Sequence[int] | None, camera: Camera) -> Region:
     if rectangle is None:
         return Region(0, 0, *camera.size)
-    x, y, width, height = map(operator.index, rectangle)
+    if np.shape(rectangle) != (4,) or not all(isinstance(number, Integral) for number in rectangle):
+        raise ValueError(f"region must be four whole numbers, (x, y, width, height), not {rectangle!r}")
+    x, y, width, height = map(int, rectangle)
     if not (0 <= x < x + width <= camera.size[0] and 0 <= y < y + height <= camera.size[1]):
         raise ValueError(f"region {tuple(rectangle)} is not inside the {camera.size[0]}x{camera.size[1]} picture")
     return Region(x, y, width, height)

@@ -74,7 +74,10 @@ class Target:
 
 
 def empty_image(name: str, size: Size) -> NDArray[Any]:
-    return np.empty((size[1], size[0], *FORMATS[name].shape), FORMATS[name].dtype)
+    try:
+        return np.empty((size[1], size[0], *FORMATS[name].shape), FORMATS[name].dtype)
+    except MemoryError:
+        raise ValueError(f"a picture of {size[0]}x{size[1]} does not fit in memory; render it by regions") from None
 
 
 class Targets:

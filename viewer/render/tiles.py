@@ -31,17 +31,14 @@ def draw_tiled(
     width, height = take.shot.camera.size
     columns = list(_spans(region.x, region.width, width, side, margin))
     rows = list(_spans(region.y, region.height, height, side, margin))
-    images: Images = {}
+    if len(rows) == len(columns) == 1 and (columns[0][3], rows[0][3]) == region[2:]:
+        return {name: target.read(name) for name, target in pipeline.draw(take, region, outputs).items()}
+    images = {name: empty_image(name, (region.width, region.height)) for name in outputs}
     for top, bottom, y, tile_height in rows:
         for left, right, x, tile_width in columns:
             tile = Region(x, y, tile_width, tile_height)
-            drawn = {name: target.read(name) for name, target in pipeline.draw(take, tile, outputs).items()}
-            if tile == region:
-                return drawn
-            for name, pixels in drawn.items():
-                if name not in images:
-                    images[name] = empty_image(name, (region.width, region.height))
-                kept = pixels[top - y : bottom - y, left - x : right - x]
+            for name, target in pipeline.draw(take, tile, outputs).items():
+                kept = target.read(name)[top - y : bottom - y, left - x : right - x]
                 images[name][top - region.y : bottom - region.y, left - region.x : right - region.x] = kept
     return images
 

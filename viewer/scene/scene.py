@@ -3,6 +3,7 @@
 import importlib
 import math
 from collections.abc import Iterable, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -107,8 +108,8 @@ class Scene:
 
     def pose(self, time: float | None = None, animation: int | str = 0) -> Pose:
         """Return where everything is, `time` seconds into an animation, given by index or name; None is at rest."""
-        if time is not None and not math.isfinite(time):
-            raise ValueError(f"time must be finite, not {time}")
+        if time is not None and not (isinstance(time, Real) and math.isfinite(time)):
+            raise ValueError(f"time must be a finite number of seconds, not {time!r}")
         playing = None if time is None else self._animation(animation)
         key = (CLOCK.structure, CLOCK.motion, playing, playing and time)
         known = self._poses.get(playing is None)
