@@ -24,6 +24,8 @@ packages_for() {
     apt-get:egl) echo libegl1 libegl-mesa0 libgl1-mesa-dri ;;
     apt-get:glx) echo libgl1 libglx-mesa0 ;;
     apt-get:Xvfb) echo xvfb ;;
+    apt-get:xprop) echo x11-utils ;;
+    apt-get:glslangValidator) echo glslang-tools ;;
     apt-get:python) echo python3 python3-venv ;;
     dnf:egl) echo mesa-libEGL mesa-dri-drivers ;;
     dnf:glx) echo mesa-libGL ;;
@@ -32,6 +34,8 @@ packages_for() {
     dnf:python) echo python3.12 ;;
     pacman:egl | pacman:glx) echo mesa ;;
     pacman:Xvfb) echo xorg-server-xvfb ;;
+    pacman:xprop) echo xorg-xprop ;;
+    *:glslangValidator) echo glslang ;;
     *) echo "$2" ;;
     esac
 }

@@ -61,7 +61,7 @@ def test_files_and_flags_alone_mean_the_window(monkeypatch):
     monkeypatch.setattr("viewer.cli.view.run", lambda args: calls.append(args) or 0)
     assert [main([]), main(["a.glb", "--eye", "-1e-3", "-2", "-.5", "b.glb", "--up-axis", "-z"])] == [0, 0]
     assert (calls[1].eye, calls[1].up_axis) == ([-0.001, -2, -0.5], "-z")
-    assert ["a.glb", "b.glb"] in vars(calls[1]).values()
+    assert list(map(str, calls[1].paths)) == ["a.glb", "b.glb"]
 
 
 def test_a_python_warning_is_one_line(monkeypatch, capsys):

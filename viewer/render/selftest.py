@@ -150,7 +150,7 @@ def _largest(errors: NDArray[Any]) -> float:
 def _edge_error(renderer: Renderer) -> float:
     """Measure a rectangle's four edges. Each is slanted by one pixel, so its count of pixels places it finely."""
     (width, height), focal, cx, cy = (641, 601), np.array([700.0, 650.0]), 301.3, 322.7
-    K = [[focal[0], 0, cx - 0.5], [0, focal[1], cy - 0.5], [0, 0, 1]]
+    K = np.array([[focal[0], 0, cx - 0.5], [0, focal[1], cy - 0.5], [0, 0, 1]])
     low, high = 40, 560
     corners = np.array([[low, low], [high, low + 1], [high + 1, high + 1], [low + 1, high]], dtype=np.float64)
     positions = np.column_stack([(corners - (cx, cy)) / focal, np.ones(4)]) * 3
