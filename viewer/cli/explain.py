@@ -56,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--width", type=int, metavar="PIXELS", help="the slide's width (default: 1920); --size is the camera's")
     add_camera_flags(parser)
     add_model_flags(parser)
+    parser.set_defaults(samples=8)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -112,10 +113,13 @@ def _subject(args: argparse.Namespace, scene: "Scene | None", camera: Camera) ->
     if scene is None or (args.point is not None and args.object is None):
         matrix = np.eye(4) if args.model_matrix is None else np.reshape(args.model_matrix, (4, 4))
         return _Subject(geometry.as_vector(args.point, "--point"), matrix)
+    from viewer.inspector.normals import most_distorted
     from viewer.inspector.vertices import Vertex, telling_vertex
 
     pose = scene.pose(args.time, args.animation)
     placement = None if args.object is None and args.vertex is None else _placement(scene, args.object)
+    if placement is None and args.figure == "normals":
+        placement = most_distorted(pose)
     if placement is not None and args.point is not None:
         caption = f"A point of {_object_name(scene, placement)}"
         return _Subject(geometry.as_vector(args.point, "--point"), pose.world_from_model[placement], placement, caption)

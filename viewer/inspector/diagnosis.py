@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from viewer import geometry
-from viewer.camera import Camera, MatrixLens
-from viewer.geometry import PLANE_NAMES
+from viewer.camera import Camera
+from viewer.geometry import PLANE_NAMES, Floats
 from viewer.inspector import mixups
 from viewer.inspector.notation import number, vector
 from viewer.inspector.sight import NEAR, Sight, to_view
@@ -63,6 +63,9 @@ def diagnose(
     found = survey(pose, camera, stride)
     if stride > 1 and (not found.drawn or (found.area < 1 and not found.lines_and_points)):
         found = survey(pose, camera)
+    if not found.in_volume and (hints := mixups.matrix_hints(camera, _samples(pose, found))):
+        problem = "The projection matrix puts the whole model outside the clip volume, -w <= x, y, z <= w."
+        return [Finding("outside", problem, "Check the matrix.", hints=tuple(hints))]
     if not found.in_line:
         return [_missed(pose, camera, found)]
     if not found.in_volume:
@@ -98,15 +101,16 @@ def _no_geometry(pose: Pose) -> Finding:
     return Finding("no-geometry", "The scene has no triangles, lines or points.", "Give one of its nodes a mesh.")
 
 
+def _samples(pose: Pose, found: Survey) -> Floats:
+    return np.concatenate([chunk.corners.mean(axis=1) for chunk in elements_of(pose, 1 + found.total // 2000)])
+
+
 def _missed(pose: Pose, camera: Camera, found: Survey) -> Finding:
     """Nothing would be in the picture, wherever near and far were."""
     sight, center = Sight(camera), pose.bounds.mean(axis=0)
-    samples = np.concatenate([chunk.corners[:, 0] for chunk in elements_of(pose, 1 + found.total // 2000)])
+    samples = _samples(pose, found)
     hints = tuple(mixups.hints(camera, samples))
     aim = f"Aim the camera at the model's centre, {vector(center, 6)}."
-    if isinstance(camera.lens, MatrixLens) and any("projection matrix" in hint for hint in hints):
-        problem = "The projection matrix puts the whole model outside the clip volume, -w <= x, y, z <= w."
-        return Finding("outside", problem, "Check the matrix.", hints=hints)
     if found.distances.high <= 0:
         problem = (
             f"The model is behind the camera, by {_between(-found.distances.high, -found.distances.low)}: "

@@ -6,9 +6,9 @@ import numpy as np
 
 from viewer import geometry
 from viewer.geometry import Floats, Vec3
-from viewer.inspector.journey import Journey, Moment
+from viewer.inspector.journey import CAMERA_AXIS, Journey, Moment
 from viewer.inspector.labels import Label
-from viewer.inspector.normals import Normals
+from viewer.inspector.normals import Normals, needles
 from viewer.inspector.notation import number, vector
 from viewer.inspector.palette import Palette, Rgb, mixed
 from viewer.inspector.sketch import Sketch
@@ -37,7 +37,7 @@ class Diagram:
         return mixed(self._palette.paper, color, strength * self._presence)
 
     def _label(
-        self, point_view: Floats, text: str, color: Rgb, opacity: float, away: Vec3 | None = None, dot: bool = False
+        self, point_view: Floats, text: str, color: Rgb, opacity: float, away: Vec3 | None = None, dot: float = 0
     ) -> None:
         if (point := self.sketch.shown(point_view)) is not None:
             self.sketch.labels.append(Label(point, text, color, _CENTER if away is None else away, opacity, dot))
@@ -70,16 +70,16 @@ class Diagram:
         matrix = moment.shown_from_view
         basis = geometry.normalized((matrix[:3, :3] - np.outer(eye, matrix[3, :3])).T)
         body = mixed(palette.muted, palette.ink, 0.3)
-        sketch.cone(eye + 0.035 * size * basis[2], eye + 0.12 * size * basis[2], (0.036 * size,) * 2, body)
-        sketch.cone(eye, eye + 0.035 * size * basis[2], (0.028 * size, 0.016 * size), mixed(body, palette.paper, 0.3))
+        sketch.cone(eye + 0.025 * size * basis[2], eye + 0.095 * size * basis[2], (0.028 * size,) * 2, body)
+        sketch.cone(eye, eye + 0.025 * size * basis[2], (0.022 * size, 0.013 * size), mixed(body, palette.paper, 0.3))
         if moment.stage.name == "world" or (moment.stage.name == "view" and self._is_before_view):
             for name, direction, color in zip("uvw", basis, palette.axes, strict=True):
-                tip = eye + 0.25 * size * direction
+                tip = eye + CAMERA_AXIS * size * direction
                 sketch.arrow(eye, tip, color)
                 sketch.labels.append(
                     Label(tip, name, color, eye, 1 if moment.stage.name == "world" else 1 - self._fade)
                 )
-        sketch.labels.append(Label(eye, "eye", palette.ink, eye + (0, 1, 0), size))
+        sketch.labels.append(Label(eye - (0, 0.04, 0), "eye", palette.ink, eye + (0, 1, 0), size))
 
     @property
     def _is_before_view(self) -> bool:
@@ -109,15 +109,17 @@ class Diagram:
         stage, opacity = self._moment.stage, self._fade * self._presence
         near, far = planes_of(self._journey.camera)
         far_text = "far = \u221e" if far == math.inf else f"far = {number(far)}"
-        if stage.is_box or stage.name not in ("world", "view"):
-            self._label(corners[0], self._coordinates(corners[0]), palette.muted, opacity * (stage.name != "model"))
-            self._label(corners[7], self._coordinates(corners[7]), palette.muted, opacity * (stage.name != "model"))
-            names = ("near", "far")
-        else:
-            names = (f"near = {number(near)}", f"on to {far_text}" if self._is_cut_short else far_text)
-        for name, edge in zip(names, (corners[[1]], corners[[5]]), strict=True):
-            above = sketch.shown(edge[0])
-            self._label(edge[0], name, palette.volume, opacity, None if above is None else above + (0, 1, 0))
+        names = (f"near = {number(near)}", f"on to {far_text}" if self._is_cut_short else far_text)
+        if stage.name not in ("model", "world", "view"):
+            near_text = f"near {self._coordinates(corners[1])}" if stage.is_box else "near"
+            names = (near_text, f"far {self._coordinates(corners[6])}")
+        places = (
+            (corners[1], (-1, 1, -1)) if stage.is_box else (corners[3], (0, -1, -0.3)),
+            (corners[6], (0, -1, 0.5)),
+        )
+        for name, (corner, inwards) in zip(names, places, strict=True):
+            if (point := sketch.shown(corner)) is not None and stage.name != "model":
+                sketch.labels.append(Label(point, name, palette.volume, point + 0.1 * np.array(inwards), opacity))
         if stage.name in ("view", "box") and not is_brief:
             middle = sketch.shown(corners[:4].mean(axis=0))
             for name, ends in _WINDOW_EDGES.items():
@@ -158,33 +160,27 @@ class Diagram:
             self.sketch.lines([starts, last], [first, stops], self._faded(self._palette.faint, 0.75 * strength))
 
     def projector(self, trace: Trace) -> None:
-        color, point = self._palette.trace, np.append(trace.view, 1)
-        with np.errstate(all="ignore"):
-            text = self._coordinates(point)
-            ndc = geometry.project_points(self._journey.camera.clip_from_view, trace.view)
-        self._label(point, text if self._fade > 0.5 else "", color, 1, dot=True)
+        color = self._palette.trace
+        self._label(trace.view, "", color, 1, dot=1.0)
         if not self._presence:
             return
         if trace.clip[3] <= 0:
             if self._moment.boxed < 1:
                 self.sketch.lines(_CENTER, trace.view, self._faded(color), dashed=True)
             return
+        ndc = geometry.project_points(self._journey.camera.clip_from_view, trace.view)
         on_near = geometry.project_points(self._journey.view_from_clip, (ndc[0], ndc[1], -1))
         self.sketch.lines([self._projector_starts(on_near), on_near], [on_near, trace.view], self._faded(color))
         if trace.visible:
-            self._label(on_near, "", color, self._presence, dot=True)
+            self._label(on_near, "", color, self._presence, dot=0.65)
 
-    def normals(self, normals: Normals, *, right: bool = True, wrong: bool = True) -> None:
+    def normals(self, normals: Normals) -> None:
         """Normals are a matter of the model matrix, so they are drawn as far as view space."""
         journey, moment = self._journey, self._moment
         if moment.position > journey.index("view") or not len(normals.points):
             return
         shown_from_model = moment.shown_from_view @ journey.camera.view_from_world @ journey.world_from_model
         feet = geometry.transform_points(shown_from_model, normals.points)
-        length = 0.11 * float(np.ptp(feet, axis=0).max())
-        carried = zip(
-            normals.carried(shown_from_model), (right, wrong), (self._palette.right, self._palette.wrong), strict=True
-        )
-        for directions, is_wanted, color in reversed(list(carried)):
-            if is_wanted:
-                self.sketch.shown_lines(np.stack([feet, feet + length * directions], axis=1), color)
+        right, wrong = normals.carried(shown_from_model)
+        self.sketch.shown_lines(needles(feet, wrong), self._palette.wrong)
+        self.sketch.shown_lines(needles(feet, right), self._palette.right)

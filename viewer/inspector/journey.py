@@ -19,6 +19,8 @@ from viewer.inspector.volume import distances_of, pinhole, planes_of
 from viewer.scene.pose import Pose
 
 _CUBE = geometry.box_corners([[-1, -1, -1], [1, 1, 1]])
+CAMERA_AXIS = 0.22
+"""The length with which u, v and w are shown."""
 _SHORTEST_AXIS = 0.3
 _BOX_SHAPES = (0.6, 2.5)
 """The least and the greatest length that a box is shown with, in units of its longer side."""
@@ -122,6 +124,9 @@ class Journey:
         key = self._keys[index]
         tips = key.axes.origin + (key.axes.rotation * key.axes.lengths).T
         points = _divided(self._subjects(key.stage, key.far_ndc) @ key.shown_from_view.T)
+        if key.stage.name == "world":
+            axes = geometry.normalized(key.shown_from_view[:3, :3].T)
+            tips = np.concatenate([tips, key.shown_from_view[:3, 3] + CAMERA_AXIS * axes])
         return np.concatenate([points, tips, key.axes.origin[None]])
 
     def at(self, position: float) -> Moment:
@@ -203,6 +208,11 @@ class Journey:
         if stage.name == "model" or (stage.is_box and np.abs(origin).max() < 0.9):
             beyond = (((points - center) / radius - origin) @ rotation * signs).max(axis=0)
             lengths = np.maximum(beyond + 0.2, lengths)
+        elif stage.name == "world" and self.pose.shown.any():
+            # Axes that start inside the model must come out of it.
+            low, high = self.pose.bounds / radius
+            if (low <= 0.05).all() and (high >= -0.05).all():
+                lengths = np.clip(high + 0.13, lengths, 0.8)
         is_warped = stage.is_box and not self.camera.lens.is_parallel
         return Moment(
             self.stages.index(stage),

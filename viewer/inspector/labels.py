@@ -14,14 +14,14 @@ _TURNS = np.radians([0, 40, -40, 80, -80, 130, -130, 180]).tolist()
 
 
 class Label(NamedTuple):
-    """Text beside a shown point, on the side away from `away_from`. A `dot` marks the point itself."""
+    """Text beside a shown point, on the side away from `away_from`. Or, with no text, a `dot` of that relative size."""
 
     point: Vec3
     text: str
     color: Rgb
     away_from: Vec3
     opacity: float = 1.0
-    dot: bool = False
+    dot: float = 0
 
 
 class Placed(NamedTuple):
@@ -45,21 +45,20 @@ def placed(
     for label, ((x, y, depth), (from_x, from_y, _)) in zip(labels, seen, strict=True):
         if label.opacity <= 0 or not (depth > 0 and 0 <= x <= camera.size[0] and 0 <= y <= camera.size[1]):
             continue
+        if label.dot:
+            yield Placed(label, (x, y), (x, y))
+            continue
         (width, height), outwards = measure(label.text), math.atan2(y - from_y, x - from_x)
         for turn in _TURNS:
             across, down = math.cos(outwards + turn), math.sin(outwards + turn)
-            clear = gap * (1.6 if label.dot else 1)
-            reach = min((width / 2 + clear) / (abs(across) + 1e-9), (height / 2 + clear) / (abs(down) + 1e-9))
+            reach = min((width / 2 + gap) / (abs(across) + 1e-9), (height / 2 + gap) / (abs(down) + 1e-9))
             left, top = x + across * reach - width / 2, y + down * reach - height / 2
             box = (left, top, left + width, top + height)
             is_inside = left >= 0 and top >= 0 and box[2] <= camera.size[0] and box[3] <= camera.size[1]
-            if is_inside and not (label.text and any(_overlap(box, other) for other in taken)):
+            if is_inside and not any(_overlap(box, other) for other in taken):
                 taken.append(box)
                 yield Placed(label, (x, y), (left, top))
                 break
-        else:
-            if label.dot:
-                yield Placed(label._replace(text=""), (x, y), (x, y))
 
 
 def _overlap(a: Sequence[float], b: Sequence[float]) -> bool:

@@ -22,6 +22,8 @@ _OPENCV_INVERSE = (
     "Inverting the pose in OpenCV's axes would bring {} into view: R and t may be camera-to-world, so use R.T and "
     "-R.T @ t."
 )
+_NEGATED = "Negating the projection matrix would bring {} into view: OpenGL clips whatever has a negative w."
+_TRANSPOSED = "Transposing the projection matrix would bring {} into view: it may be written column by column."
 _BOTH = "Inverting the pose and flipping between OpenCV's and OpenGL's axes would bring {} into view: use "
 
 
@@ -39,19 +41,24 @@ def hints(camera: Camera, points_world: Floats, subject: str = "the model") -> l
     return []
 
 
+def matrix_hints(camera: Camera, points_world: Floats, subject: str = "the model") -> list[str]:
+    """Return a sentence if a raw projection matrix looks negated or transposed, and undoing that shows the points."""
+    matrix = camera.clip_from_view
+    if not isinstance(camera.lens, MatrixLens):
+        return []
+    suspects = ((matrix[3, 2] > 0, -matrix, _NEGATED), (matrix[2, 3] == -1, matrix.T, _TRANSPOSED))
+    return [
+        text.format(subject)
+        for is_suspect, mended, text in suspects
+        if is_suspect and _share_in_view(camera.with_lens(MatrixLens(mended)), points_world) >= _ENOUGH
+    ]
+
+
 def _corrections(camera: Camera) -> Iterator[list[tuple[Camera, str]]]:
     def posed(view_from_world: Floats) -> Camera:
         return Camera(view_from_world=view_from_world, lens=camera.lens, size=camera.size)
 
     pose, inverse = camera.view_from_world, camera.world_from_view
-    if isinstance(camera.lens, MatrixLens):
-        matrix = camera.clip_from_view
-        if matrix[3, 2] > 0:
-            text = "Negating the projection matrix would bring {} into view: OpenGL clips whatever has a negative w."
-            yield [(camera.with_lens(MatrixLens(-matrix)), text)]
-        if matrix[2, 3] == -1:
-            text = "Transposing the projection matrix would bring {} into view: it may be written column by column."
-            yield [(camera.with_lens(MatrixLens(matrix.T)), text)]
     yield [(posed(_FLIP @ pose), _AXES), (posed(inverse), _INVERSE), (posed(_FLIP @ inverse @ _FLIP), _OPENCV_INVERSE)]
     yield [
         (posed(_FLIP @ inverse), _BOTH + "diag(1, -1, -1, 1) @ inv(view_from_world)."),

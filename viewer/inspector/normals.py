@@ -6,10 +6,11 @@ import numpy as np
 
 from viewer import geometry
 from viewer.geometry import Floats, Mat4
+from viewer.inspector.vertices import large_placements
 from viewer.scene.pose import Pose
 
 _CANDIDATES = 4000
-_CELLS = 9
+_CELLS = 7
 
 
 class Normals(NamedTuple):
@@ -28,6 +29,20 @@ class Normals(NamedTuple):
         right, wrong = self.carried(matrix)
         sines, cosines = np.linalg.norm(np.cross(right, wrong), axis=1), (right * wrong).sum(axis=1)
         return float(np.degrees(np.arctan2(sines, cosines).max(initial=0)))
+
+
+def needles(feet: Floats, directions: Floats) -> Floats:
+    """Return lines (N, 2, 3) of a length that suits the object."""
+    return np.stack([feet, feet + 0.13 * float(np.ptp(feet, axis=0).max()) * directions], axis=1)
+
+
+def most_distorted(pose: Pose) -> int | None:
+    """Return the placement, among the large ones, whose scale is least even."""
+    chosen = large_placements(pose)
+    if not len(chosen):
+        return None
+    sizes = np.linalg.svd(pose.world_from_model[chosen, :3, :3], compute_uv=False)
+    return int(chosen[(sizes[:, 2] / sizes[:, 0].clip(1e-300)).argmin()])
 
 
 def sampled_normals(pose: Pose, placement: int) -> Normals:

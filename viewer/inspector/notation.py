@@ -32,17 +32,24 @@ def vector(values: ArrayLike, digits: int = 4) -> str:
     return "(" + ", ".join(number(value, digits) for value in without_noise(values).tolist()) + ")"
 
 
-def cell(value: float, decimals: int = 3) -> str:
-    """Return a table's entry. A fixed number of decimals keeps a column still while its values change."""
-    if not math.isfinite(value) or value == 0 or not 10.0 ** (1 - decimals) / 2 <= abs(value) < 1e4:
-        return number(value, 3)
-    whole_digits = len(f"{abs(value):.0f}")
-    return f"{value:.0f}" if value == round(value) else f"{value:.{max(decimals + 1 - whole_digits, 1)}f}"
+def cells(matrix: ArrayLike) -> list[list[str]]:
+    """Return a matrix's entries, row by row. A fixed number of decimals keeps them still while their values change."""
+    values = without_noise(matrix)
+    block = np.abs(values[:3, :3])
+    largest = float(block.max(initial=0, where=np.isfinite(block))) or 1.0
+    decimals = min(max(2 - math.floor(math.log10(largest)), 3), 5)
+    # A rotation that was stored in float32 leaves this much where a zero was meant.
+    if len(values) > 1:
+        values[:3, :3][block < 1e-7 * block.max(axis=1, keepdims=True)] = 0
+    return [[_cell(value, decimals) for value in row] for row in values.tolist()]
 
 
-def cells(matrix: ArrayLike, decimals: int = 3) -> list[list[str]]:
-    """Return a matrix's entries, row by row."""
-    return [[cell(round(value, 13), decimals) for value in row] for row in without_noise(matrix).tolist()]
+def _cell(value: float, decimals: int) -> str:
+    if not 10.0**-decimals <= abs(value) < 1e4:
+        return number(value, 2)
+    if abs(value - round(value, 2)) < 1e-12:
+        return f"{round(value, 2):g}"
+    return f"{value:.{decimals if abs(value) < 1 else max(4 - len(str(int(abs(value)))), 1)}f}"
 
 
 def as_numpy(name: str, matrix: Floats) -> str:

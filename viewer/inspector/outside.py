@@ -154,8 +154,8 @@ class _Points:
 
 
 def outside_camera(points: Floats, size: Size, *, fill: float = 0.84) -> Camera:
-    """Return a camera in shown space that frames the points from the right of the eye and a little behind it."""
-    back = geometry.orbit_direction(azimuth_degrees=60, elevation_degrees=17)
+    """Return a camera in shown space that frames the points from the left of the eye and a little behind it."""
+    back = geometry.orbit_direction(azimuth_degrees=-56, elevation_degrees=16)
     return Camera.framing(_Points(points), size, direction=-back, lens=_LENS, fill=fill)
 
 

@@ -13,7 +13,7 @@ from viewer.inspector.volume import Volume, section_at, volume_of
 
 PIPELINE = ("model", "world", "view", "box", "ndc", "viewport")
 _FLIP_Z = geometry.scaling((1, 1, -1))
-_PERSPECTIVE_STEPS = (("shear", "H"), ("scale", "S1"), ("shrink", "S2"), ("warp", "Q"), ("ndc", "C"))
+_PERSPECTIVE_STEPS = (("shear", "H"), ("scale", "S"), ("shrink", "U"), ("warp", "Q"), ("ndc", "C"))
 _PARALLEL_STEPS = (("shear", "H"), ("move", "T"), ("scale", "S"), ("ndc", "C"))
 
 
@@ -59,9 +59,9 @@ def pipeline(camera: Camera, world_from_model: Mat4, *, reach: float, right_hand
     ndc_from_box = geometry.orthographic(**box._asdict())
     box_from_view = geometry.invert_affine(ndc_from_box) @ clip_from_view
     if camera.lens.is_parallel:
-        squishing = "A parallel projection's volume is a box already; an oblique one is sheared upright."
+        squishing = "A parallel volume is a box already, or is sheared into one."
     else:
-        squishing = "The divide by w shrinks what is far away, and crowds it towards the far plane."
+        squishing = "The divide by w shrinks what is far, and crowds it to the back."
     model_from_view = geometry.invert_affine(world_from_model) @ camera.world_from_view
     viewport = geometry.window_from_ndc(camera.size)
     width, height = camera.size
@@ -74,7 +74,7 @@ def pipeline(camera: Camera, world_from_model: Mat4, *, reach: float, right_hand
         Stage("box", "The squished box", squishing, "S", box_from_view, box_from_view, is_box=True),
         _ndc("O", ndc_from_box, clip_from_view, right_handed),
     ]
-    remark = f"x and y become {width} x {height} pixels from the bottom left, and z a depth from 0 to 1."
+    remark = f"x and y become {width} \u00d7 {height} pixels, and z a depth from 0 to 1."
     step = viewport @ _FLIP_Z if right_handed else viewport
     return [*stages, Stage("viewport", "The viewport", remark, "W", step, viewport @ clip_from_view, True, True)]
 
@@ -109,8 +109,9 @@ def derivation(camera: Camera, *, reach: float, right_handed: bool = False) -> l
             remark += f" Far is infinite, so {number(reach)} stands in."
         matrix = step.matrix @ stages[-1].stage_from_view
         stages.append(Stage(name, name.capitalize(), remark, symbol, step.matrix, matrix, is_box=is_box))
+    mirrored = ", and mirror z" if right_handed else ""
     last = _ndc("C", steps[-1].matrix, steps[-1].matrix @ stages[-1].stage_from_view, right_handed)
-    return [*stages, replace(last, remark=f"{steps[-1].name[0].upper()}{steps[-1].name[1:]}. {last.remark}")]
+    return [*stages, replace(last, remark=f"{steps[-1].name[0].upper()}{steps[-1].name[1:]}{mirrored}.")]
 
 
 def _view(camera: Camera) -> Stage:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from viewer.scene import Scene
 
 JSON_VERSION = 1
+_RASTER_STEP = 1 / 128
 SPACES = {
     "model": "as given",
     "world": "M @ model",
@@ -192,7 +193,9 @@ def follow(model: Floats, world_from_model: Mat4, camera: Camera, occupied: tupl
     beyond = sight.outside(view[None])[0]
     beyond[NEAR] |= not clip[3] and not (sight.is_wide and view.any())
     outside = tuple(name for name, is_beyond in zip(PLANE_NAMES, beyond, strict=True) if is_beyond)
-    notes = mixups.hints(camera, world[None], "the point") if beyond[:NEAR].any() or (outside and depth < 0) else []
+    notes = mixups.matrix_hints(camera, world[None], "the point") if outside else []
+    if not notes and (beyond[:NEAR].any() or (outside and depth < 0)):
+        notes = mixups.hints(camera, world[None], "the point")
     if camera.distortion is not None:
         notes.append("The lens distorts, which no matrix can: clip, ndc and window are those of its pinhole.")
     if used.lens != camera.lens:
@@ -215,6 +218,11 @@ def checked(
     # The pixel's centre is not the point, so a steep face through the point is a little nearer there.
     if trace.depth - gpu.scene_depth > 8 * Sight(trace.camera).pixel_width(trace.depth):
         notes = (f"Object {gpu.object_id} hides it, at depth {number(gpu.scene_depth)}.", *notes)
+    if trace.visible and gpu.pixel not in (None, trace.pixel_index):
+        if trace.camera.distortion is not None:
+            notes = ("A distorted picture is resampled from a finer one, so the GPU's pixel can be the next.", *notes)
+        elif np.abs(trace.pixel - np.array(gpu.pixel) - 0.5).max() < 0.5 + _RASTER_STEP:
+            notes = ("It lies on the border between two pixels, so either is right.", *notes)
     return replace(trace, gpu=gpu, notes=notes)
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from viewer.camera import Camera
 from viewer.geometry import Vec3
@@ -29,9 +30,16 @@ class Vertex(NamedTuple):
         return np.asarray(model_from_world @ (world - pose.world_from_model[self.placement, :3, 3]))
 
 
+def large_placements(pose: Pose) -> NDArray[np.intp]:
+    """Return the shown placements that are at least a third as large as the largest."""
+    shown = np.flatnonzero(pose.shown)
+    sizes = np.ptp(pose.world_boxes[shown], axis=1).max(axis=1)
+    return shown[sizes >= sizes.max(initial=0) / 3]
+
+
 def telling_vertex(pose: Pose, camera: Camera, placement: int | None = None) -> Vertex | None:
     """Return a vertex that is in view and in front, and off the view axis so that its numbers are not all zero."""
-    shown = np.flatnonzero(pose.shown) if placement is None else np.array([placement])
+    shown = large_placements(pose) if placement is None else np.array([placement])
     if not len(shown):
         return None
     shown = shown[:: -(-len(shown) // _MOST_PLACEMENTS)]
@@ -45,6 +53,7 @@ def telling_vertex(pose: Pose, camera: Camera, placement: int | None = None) -> 
     inside = np.flatnonzero(~sight.outside(view).any(axis=1))
     chosen = np.linalg.norm(view, axis=1).argmin()
     if len(inside):
+        inside = inside[view[inside, 2] >= np.median(view[inside, 2])]
         places = np.nan_to_num(sight.pixels(view[inside])) / camera.size
         gaps = np.linalg.norm(places - (0.66, 0.33), axis=1)
         nearby = inside[gaps <= gaps.min() + _LEEWAY]

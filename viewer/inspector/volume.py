@@ -42,18 +42,23 @@ def section_at(camera: Camera, distance: float) -> Floats:
     return origins - directions * ((distance + origins[:, 2:]) / directions[:, 2:])
 
 
+def window_at(camera: Camera, distance: float) -> tuple[float, float, float, float]:
+    """Return left, right, bottom and top at a distance. The window of a skewed lens is measured through its middle."""
+    x, y, _ = section_at(camera, distance).T.tolist()
+    return (x[0] + x[2]) / 2, (x[1] + x[3]) / 2, (y[0] + y[1]) / 2, (y[2] + y[3]) / 2
+
+
 def volume_of(camera: Camera) -> Volume:
-    """Return the six numbers. The window of a skewed lens is measured through its middle."""
     near, far = planes_of(camera)
-    x, y, _ = section_at(camera, near).T.tolist()
-    return Volume((x[0] + x[2]) / 2, (x[1] + x[3]) / 2, (y[0] + y[1]) / 2, (y[2] + y[3]) / 2, near, far)
+    return Volume(*window_at(camera, near), near, far)
 
 
 def distances_of(pose: Pose, camera: Camera) -> tuple[float, float]:
     """Return the range along the view axis of the boxes around what is shown."""
     if not pose.shown.any():
         return 1.0, 2.0
-    boxes = geometry.transform_boxes(camera.view_from_world, pose.world_boxes[pose.shown])
+    view_from_model = camera.view_from_world @ pose.world_from_model[pose.shown]
+    boxes = geometry.transform_boxes(view_from_model, pose.model_boxes[pose.shown])
     return -float(boxes[:, 1, 2].max()), -float(boxes[:, 0, 2].min())
 
 

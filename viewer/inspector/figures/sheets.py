@@ -10,7 +10,8 @@ from viewer.inspector.figures.canvas import HEIGHT, MARGIN, WIDTH, Box, Canvas
 from viewer.inspector.figures.topic import Topic
 from viewer.inspector.journey import Journey
 from viewer.inspector.matrices import matrices_of, step_of
-from viewer.inspector.normals import sampled_normals
+from viewer.inspector.normals import needles, sampled_normals
+from viewer.inspector.notation import vector
 from viewer.inspector.outside import Cast, Outside, near_picture, outside_camera
 from viewer.inspector.palette import fractions
 from viewer.inspector.sketch import Sketch
@@ -51,7 +52,7 @@ def _panels(canvas: Canvas, topic: Topic, journey: Journey, *, with_steps: bool)
         box = Box(cell.x, cell.y + 52, cell.width, cell.height - 52)
         has_step = with_steps and index > 0
         if has_step:
-            box = box._replace(height=box.height - 96)
+            box = box._replace(width=box.width - 150)
         outside = Outside(journey, index, palette, picture, None if with_steps else topic.trace, is_brief=True)
         camera = outside_camera(journey.outline(index), canvas.size_of(box), fill=0.8)
         topic.draw_outside(canvas, box, outside, camera, 15)
@@ -61,9 +62,13 @@ def _panels(canvas: Canvas, topic: Topic, journey: Journey, *, with_steps: bool)
         canvas.paragraph(Box(cell.x, cell.y + 33, cell.width, 20), stage.remark, 14, palette.muted)
         if has_step:
             step = step_of(journey.stages, index)._replace(name="")
-            x = cell.x + (cell.width - canvas.matrix_width(step, 14)) / 2
-            canvas.matrix(x, box.y + box.height - 18, step._replace(symbol=""), 14)
-            canvas.text(x - 10, box.y + box.height + 54, f"{step.symbol} =", 17, anchor="rs")
+            size = min(14.0, 14 * 170 / canvas.matrix_width(step, 14))
+            x = cell.x + cell.width - canvas.matrix_width(step, size) - 8
+            canvas.matrix(x, box.y + box.height / 2 - 70, step, size)
+        elif not with_steps:
+            text = vector(geometry.project_points(stage.stage_from_view, topic.trace.view).round(12), 3)
+            width = canvas.text(cell.x + cell.width - 8, cell.y + 27, text, 16, palette.trace, "rs")
+            canvas.dot(cell.x + cell.width - width - 20, cell.y + 21, 4, palette.trace)
 
 
 def normals_figure(canvas: Canvas, topic: Topic) -> None:
@@ -77,7 +82,10 @@ def normals_figure(canvas: Canvas, topic: Topic) -> None:
     canvas.heading("Normals go by the inverse transpose", remark)
     alone = Scene([Node(Cast.of(topic.pose).mesh(topic.placement), matrix)], up=topic.shot.scene.up)
     feet = geometry.transform_points(matrix, normals.points)
-    length = 0.11 * float(np.ptp(feet, axis=0).max())
+    # The error is greatest in the plane of the longest and the shortest axis, so that is seen square on.
+    back = np.linalg.svd(matrix[:3, :3])[0][:, 1]
+    _, above, behind = topic.shot.camera.view_from_world[:3, :3]
+    back = behind if error < 1 else back * np.copysign(1, back @ behind)
     _, _, _, _, inverse_transpose = matrices_of(topic.shot.camera, matrix)
     sides = (
         (inverse_transpose._replace(name="right: they stay perpendicular"), palette.right),
@@ -85,10 +93,9 @@ def normals_figure(canvas: Canvas, topic: Topic) -> None:
     )
     for (named, color), directions, cell in zip(sides, normals.carried(matrix), _cells(2, 1, 16), strict=True):
         box = cell._replace(height=cell.height - 150)
-        _, above, back = topic.shot.camera.view_from_world[:3, :3]
         camera = Camera.framing(alone, canvas.size_of(box), direction=-back, up=above, fill=0.7)
         sketch = Sketch(np.eye(4), np.empty((0, 4)))
-        sketch.shown_lines(np.stack([feet, feet + length * directions], axis=1), color)
+        sketch.shown_lines(needles(feet, directions), color)
         staging = Staging(
             overlay=sketch.scene(np.eye(4)), normals_by_transform=color == palette.wrong, pixel_ratio=canvas.scale
         )

@@ -78,4 +78,4 @@ class Topic:
             color = mixed(canvas.palette.paper, label.color, label.opacity)
             canvas.text(left, top + 0.9 * text_size, label.text, text_size, color, halo=True)
             if label.dot:
-                canvas.dot(x, y, text_size * (0.26 if label.text else 0.18), color)
+                canvas.dot(x, y, 0.26 * text_size * label.dot, color)
