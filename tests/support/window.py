@@ -1,0 +1,126 @@
+"""Drives the real window on a virtual display with real X input, while the test can look inside the application.
+
+with virtual_display() as name, driven(name, "part.glb", "--size", "640x480") as window:
+    window.keys("g")
+    window.drag((300, 200), (400, 220))
+    assert window.app.state.look.grid
+"""
+
+import argparse
+import os
+import subprocess
+import time
+from contextlib import contextmanager
+from unittest import mock
+
+import numpy as np
+from support.display import require
+
+from viewer.cli import view
+from viewer.window.show import opened
+
+BUTTONS = {"left": 1, "middle": 2, "right": 3}
+
+
+def set_content_scale(display, scale):
+    """Windows that are opened from now on get this scale, as they would from a desktop's settings."""
+    require("xprop")
+    setting = ["-format", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", f"Xft.dpi: {96 * scale}"]
+    subprocess.run(["xprop", "-display", display, "-root", *setting], check=True)
+
+
+class Window:
+    """The loop runs only inside these methods, each of which returns once the window is at rest."""
+
+    def __init__(self, app):
+        self.app = app
+
+    def xdotool(self, *words, settle=True):
+        subprocess.run(["xdotool", *map(str, words)], check=True)
+        if settle:
+            self.settle()
+
+    def run_until(self, condition, seconds=30):
+        deadline = time.monotonic() + seconds
+        with self._current():
+            while not condition():
+                assert time.monotonic() < deadline, "the window did not get there in time"
+                self.app.step(0.01)
+
+    def run_for(self, seconds):
+        end = time.monotonic() + seconds
+        self.run_until(lambda: time.monotonic() > end)
+
+    def settle(self):
+        """Run until loads, transitions and drafts are over. An animation that plays is left playing."""
+        app = self.app
+        with self._current():
+            _ = app.host.size  # a round trip, after which the server has sent all that came before
+            app.step(0)
+        self.run_until(lambda: app.host.should_close or app.state.playback.is_playing or app.is_at_rest)
+
+    @contextmanager
+    def _current(self):
+        # Let go in between, because a thread cannot use a headless Renderer while a window's context is current.
+        self.app.host.make_current()
+        try:
+            yield
+        finally:
+            self.app.host.make_current(False)
+
+    def keys(self, *chords):
+        """Press chords by xdotool's names, such as "ctrl+c" and "Return"."""
+        self.xdotool("key", "--delay", 0, *chords)
+
+    def type(self, text):
+        self.xdotool("type", "--delay", 1, "--", text)
+
+    def move(self, position):
+        self.xdotool("mousemove", int(position[0]), int(position[1]))
+
+    def click(self, position, button="left", times=1):
+        self.app.host.inputs._last_click = None  # spares waiting until this cannot be the second of a double click
+        self.move(position)
+        self.xdotool("click", "--repeat", times, "--delay", 1, BUTTONS[button])
+
+    def wheel(self, position, steps):
+        place = map(int, position)
+        self.xdotool("mousemove", *place, "click", "--repeat", abs(steps), "--delay", 1, 4 if steps > 0 else 5)
+
+    def drag(self, start, end, button="left", holding=None):
+        middle = (np.array(start) + end) // 2
+        words = ["mousemove", *map(int, start), "mousedown", BUTTONS[button]]
+        words += ["mousemove", *map(int, middle), "mousemove", *map(int, end), "mouseup", BUTTONS[button]]
+        self.xdotool(*(["keydown", holding, *words, "keyup", holding] if holding else words))
+
+    def pixels(self):
+        """Return the whole window as (H, W, 4), with the top row first."""
+        taken = []
+        self.app.after_frame(lambda: taken.append(self.app.screen.read_window(self.app.window.size)))
+        self.run_until(lambda: taken)
+        return taken[0]
+
+    def save(self, path):
+        from PIL import Image
+
+        Image.fromarray(self.pixels()[..., :3]).save(path)
+
+
+@contextmanager
+def driven(display, *words):
+    """Open the window as `viewer WORDS` would, at the display's top left, and yield it once it is at rest."""
+    require("xdotool")
+    parser = argparse.ArgumentParser()
+    view.add_arguments(parser)
+    words = [*map(str, words), *([] if "--settings" in words else ["--no-settings"])]
+    with mock.patch.dict(os.environ, DISPLAY=display):
+        os.environ.pop("WAYLAND_DISPLAY", None)
+        subprocess.run(["xdotool", "mousemove", "1", "1"], check=True)
+        with opened(view.launch_from_flags(parser.parse_args(words))) as app:
+            window = Window(app)
+            try:
+                window.settle()
+                window.move((2, 2))
+                yield window
+            finally:
+                app.host.make_current()

@@ -1,0 +1,61 @@
+"""Open models, folders of models, or COLMAP and NeRF folders in a window. Press H there for the controls."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from viewer.cli.camera_flags import add_camera_flags, camera_flags_given, camera_from_flags
+from viewer.cli.look_flags import add_look_flags, look_from_flags
+from viewer.cli.messages import complain
+from viewer.cli.model_flags import add_model_flags, load_model
+from viewer.window.launch import Launch
+from viewer.window.settings import NAVIGATIONS, Settings, load_settings
+from viewer.window.show import opened, user_settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "viewer [FILE|FOLDER ...] [OPTIONS]"
+    parser.add_argument("paths", nargs="*", type=Path, metavar="FILE|FOLDER", help="(default: the demo scene)")
+    add = parser.add_argument_group("window").add_argument
+    add("--watch", action=argparse.BooleanOptionalAction, help="reload when the file is saved, and keep the camera")
+    add("--navigation", choices=NAVIGATIONS, metavar="STYLE", help="%(choices)s (default: turntable)")
+    add("--screenshots", type=Path, metavar="DIR", help="where F12 saves (default: the current folder)")
+    add("--keep-open", action="store_true", help="if the only file cannot be read, say so in the window")
+    add("--settings", metavar="TOML", help="use this settings file, and not your own")
+    add("--no-settings", action="store_true", help="use no settings file")
+    add_camera_flags(parser)
+    add_model_flags(parser)
+    add_look_flags(parser)
+    parser.set_defaults(samples=None)
+
+
+def launch_from_flags(args: argparse.Namespace) -> Launch:
+    """Flags count before the settings file."""
+    if args.settings is not None and args.no_settings:
+        raise ValueError("--settings cannot be used with --no-settings")
+    if args.no_settings or args.settings:
+        settings, problems = Settings() if args.no_settings else load_settings(args.settings), list[str]()
+    else:
+        settings, problems = user_settings()
+    names = ("watch", "navigation", "screenshots", "samples")
+    given = {name: value for name in names if (value := getattr(args, name)) is not None}
+    return Launch(
+        paths=args.paths,
+        settings=replace(settings, look=look_from_flags(args, settings.look), **given),
+        size=args.size,
+        camera=(lambda scene, size: camera_from_flags(args, scene, size)) if camera_flags_given(args) else None,
+        target=args.target,
+        up=args.up,
+        time=args.time,
+        animation=args.animation,
+        reader=lambda path, progress, side_files: load_model(path, args, progress, side_files=side_files),
+        keep_open=args.keep_open,
+        report=complain,
+        problems=problems,
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    with opened(launch_from_flags(args)) as app:
+        app.run()
+    return 0

@@ -1,0 +1,31 @@
+"""Characters of the icon font, a subset of Phosphor that scripts/make_fonts.py cuts to fit this list."""
+
+OPEN = "\uf18c"  # folder-open
+FOLDER = "\uf186"  # folder
+FILE = "\uf120"  # cube
+TREE = "\uf339"  # tree-structure
+CAMERA = "\uf356"  # video-camera
+LOOK = "\uf2fe"  # sun
+PHOTOS = "\uf1dd"  # image
+TIMELINE = "\uf172"  # film-strip
+GRID = "\uf1b7"  # grid-four
+EDGES = "\uf283"  # polygon
+SECTION = "\uf2ab"  # scissors
+MEASURE = "\uf2a9"  # ruler
+INSPECT = "\uf20a"  # magnifying-glass
+FRAME = "\uf118"  # corners-out
+HELP = "\uf293"  # question
+SCREENSHOT = "\uf0b1"  # camera
+SHOWN = "\uf15b"  # eye
+HIDDEN = "\uf15e"  # eye-slash
+PLAY = "\uf9e7"  # play-fill
+PAUSE = "\uf9c9"  # pause-fill
+CLOSE = "\uf36d"  # x
+PREVIOUS = "\uf0c3"  # caret-left
+NEXT = "\uf0c4"  # caret-right
+EXPANDED = "\uf0c2"  # caret-down
+PARENT = "\uf061"  # arrow-up
+HOME = "\uf1d8"  # house
+WARNING = "\uf35c"  # warning
+ERROR = "\uf35d"  # warning-circle
+DONE = "\uf0e7"  # check

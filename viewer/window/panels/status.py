@@ -1,0 +1,74 @@
+"""The status line: the file on the left, and on the right what is under the pointer."""
+
+from typing import TYPE_CHECKING
+
+from slimgui import imgui
+
+from viewer.window import numbers, theme, widgets
+from viewer.window.picking import Hit
+from viewer.window.theme import packed, px
+
+if TYPE_CHECKING:
+    from viewer.window.app import App
+
+HEIGHT = 26
+Piece = tuple[str, theme.Color]
+
+
+def describe(hit: Hit, decimals: int) -> list[str]:
+    """Return the object, the element and the world coordinates of a hit."""
+    kind, number, _ = hit.element
+    name = hit.node.name or (hit.node.mesh and hit.node.mesh.name) or f"object {hit.object_id}"
+    point = hit.nearest_vertex().point if kind == "point" else hit.point
+    return [name, f"{kind} {number}", numbers.coordinates(point, decimals)]
+
+
+def _about_file(app: "App") -> list[Piece]:
+    files, document = app.files, app.state.document
+    if not (document.scene.nodes or document.reconstruction):
+        return []
+    facts = [f"{files.index + 1} of {len(files.paths)}"] * (len(files.paths) > 1)
+    facts += [numbers.count(count, noun) for noun, count in document.counts.items() if count]
+    facts += ["watching"] * files.is_watching
+    return [(document.name, theme.TEXT), *((fact, theme.DIM) for fact in facts)]
+
+
+def _about_pointer(app: "App") -> list[Piece]:
+    navigator, hover = app.navigator, app.viewing.hover
+    if hover.hit and hover.hit.shot.scene is app.state.scene:
+        decimals = numbers.decimals_for(navigator.extent.radius)
+        name, element, place = describe(hover.hit, decimals)
+        if hover.vertex:
+            element, place = f"vertex {hover.vertex.index}", numbers.coordinates(hover.vertex.point, decimals)
+        return [(name, theme.TEXT), (element, theme.DIM), (f"{place} {app.state.scene.unit}".strip(), theme.TEXT)]
+    if navigator.station:
+        return [(f"Through {navigator.station}", theme.TEXT), ("Escape goes back", theme.DIM)]
+    if app.viewing.is_flying:
+        return [("Flying", theme.TEXT), ("W A S D move, Q E sink and rise, drag looks", theme.DIM)]
+    kind = "Orthographic" if app.mode.navigator.rig.camera.lens.is_parallel else "Perspective"
+    return [(kind, theme.DIM), ("H for help", theme.DIM)]
+
+
+def draw_status(app: "App") -> None:
+    width, height = app.window.size
+    top, gap, margin = height - px(HEIGHT), px(18), px(12)
+    drawn = imgui.get_background_draw_list()
+    drawn.add_rect_filled((0, top), (width, height), packed(theme.PANEL))
+    imgui.push_font(None, theme.FONT_SIZE - 1)
+    y = top + round((px(HEIGHT) - imgui.get_text_line_height()) / 2)
+    right = width - margin + gap
+    for text, color in reversed(_about_pointer(app)):
+        text = widgets.shortened(widgets.readable(text), max(width / 3, px(300)))
+        if (start := right - gap - imgui.calc_text_size(text)[0]) < margin:
+            break
+        right = round(start)
+        drawn.add_text((right, y), packed(color), text)
+    left = margin
+    for index, (text, color) in enumerate(_about_file(app)):
+        room, text = right - gap - left, widgets.readable(text)
+        if room < (imgui.calc_text_size(text)[0] if index else px(50)):
+            break
+        text = widgets.shortened(text, room)
+        drawn.add_text((left, y), packed(color), text)
+        left += round(imgui.calc_text_size(text)[0]) + gap
+    imgui.pop_font()

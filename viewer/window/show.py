@@ -1,0 +1,88 @@
+"""Opening the window, from Python and from the command line."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from viewer.camera import Camera, Size, as_size
+from viewer.errors import ContextError, FileError
+from viewer.render.look import Look
+from viewer.resources import DEMO_SCENE
+from viewer.scene.convert import as_scene
+from viewer.window.documents import expanded
+from viewer.window.launch import Launch, require_display
+from viewer.window.loading import Load
+from viewer.window.settings import Settings, load_settings
+
+if TYPE_CHECKING:
+    from viewer.window.app import App
+
+_ONE_WINDOW = threading.Lock()
+
+
+def show(
+    scene: Any = None,
+    camera: Camera | None = None,
+    *,
+    size: Size | None = None,
+    time: float | None = None,
+    animation: int | str = 0,
+    look: Look | None = None,
+    **changes: Any,
+) -> Camera:
+    """Open a window, and return its last camera once it is closed. On macOS, call it from the main thread.
+
+    scene   a scene, a node, a mesh, a trimesh object, plain arrays, or a path; by default the demo
+    camera  where to start; by default the scene is framed
+    size    in pixels; by default the camera's, or that of the user's settings
+    look    and any of its fields as keywords, as for `Renderer.render`; by default that of the user's settings
+    """
+    if camera is not None and not isinstance(camera, Camera):
+        raise ValueError(f"camera must be a viewer.Camera, not {type(camera).__name__}")
+    settings, problems = user_settings()
+    is_path = isinstance(scene, str | os.PathLike)
+    launch = Launch(
+        paths=[Path(scene)] if is_path else [],
+        scene=None if is_path or scene is None else as_scene(scene),
+        settings=replace(settings, look=replace(look or settings.look, **changes)),
+        size=size and as_size(size),
+        camera=None if camera is None else lambda _, __: camera,
+        time=time,
+        animation=animation,
+        problems=problems,
+    )
+    with opened(launch) as app:
+        return app.run()
+
+
+def user_settings() -> tuple[Settings, list[str]]:
+    """Return the user's settings; or, if their file is at fault, the defaults and what is wrong."""
+    try:
+        return load_settings(), []
+    except FileError as error:
+        return Settings(), [f"{error} (the defaults are used)"]
+
+
+@contextmanager
+def opened(launch: Launch) -> Iterator["App"]:
+    """Yield the application with its window open. The first file is read while the window is being made."""
+    for path in launch.paths:
+        if not (os.path.lexists(path) or launch.keep_open or launch.settings.watch):
+            raise FileError(path, "there is no such file")
+    launch = replace(launch, paths=expanded(launch.paths))
+    require_display()
+    if not _ONE_WINDOW.acquire(blocking=False):
+        raise ContextError("a window is open already, and a process can have only one at a time")
+    with ExitStack() as stack:
+        stack.callback(_ONE_WINDOW.release)
+        first = None if launch.scene else Load(launch.paths[0] if launch.paths else DEMO_SCENE, launch.reader)
+        if first:
+            stack.callback(first.cancel)
+
+        from viewer.window.app import App
+
+        yield App(launch, first, stack)

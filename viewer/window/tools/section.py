@@ -1,0 +1,86 @@
+"""The section plane: its outline, and a handle that drags it along its normal. `Look.section` holds the plane."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from slimgui import imgui
+
+from viewer.geometry import Vec3, box_corners, view_basis
+from viewer.window import theme, widgets
+from viewer.window.pane import Pane
+from viewer.window.theme import px
+from viewer.window.tools import sketch
+
+if TYPE_CHECKING:
+    from viewer.window.app import App
+
+
+class Section:
+    def __init__(self, app: "App", pane: Pane) -> None:
+        self._app, self._pane = app, pane
+        self._grab: tuple[float, Vec3] | None = None
+
+    @property
+    def plane(self) -> tuple[Vec3, float] | None:
+        """The unit normal, which points at what is kept, and how far along it the plane is from the origin."""
+        if (section := self._app.state.look.section) is None:
+            return None
+        plane = np.array(section) / np.linalg.norm(section[:3])
+        return plane[:3], -float(plane[3])
+
+    def set(self, normal: Vec3, offset: float) -> None:
+        self._app.state.change_look(section=(*(normal + 0.0), 0.0 - offset))
+
+    def span(self, normal: Vec3) -> tuple[float, float]:
+        """Return the least and the greatest offset at which a plane touches the scene's box."""
+        along = box_corners(self._app.state.scene.bounds) @ normal
+        return float(along.min()), float(along.max())
+
+    def cut_along(self, axis: int | None) -> None:
+        """Cut through the middle, square to a world axis or else to the view, and take away the near half."""
+        gaze = -self._app.navigator.rig.axes[:, 2]
+        normal = gaze if axis is None else np.eye(3)[axis] * (1 if gaze[axis] > 0 else -1)
+        self.set(normal, sum(self.span(normal)) / 2)
+
+    def toggle(self) -> None:
+        if self.plane:
+            self._app.state.change_look(section=None)
+        else:
+            self.cut_along(int(np.abs(self._app.navigator.rig.axes[:, 2]).argmax()))
+
+    def draw(self) -> None:
+        if not (plane := self.plane):
+            return
+        normal, offset = plane
+        bounds = self._app.state.scene.bounds
+        middle = bounds.mean(axis=0)
+        center = middle + normal * (offset - normal @ middle)
+        sides = view_basis(normal, self._app.navigator.up)[:2]
+        halves = sides * 1.08 * np.abs((box_corners(bounds) - middle) @ sides.T).max(axis=0)[:, None]
+        corners = center + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ halves
+        for index in range(4):
+            sketch.line(self._pane, corners[index - 1], corners[index], theme.ACCENT, 0.6)
+        self._draw_handle(center, normal, offset)
+
+    def _draw_handle(self, center: Vec3, normal: Vec3, offset: float) -> None:
+        app, side = self._app, px(26)
+        reach = 0.2 * app.navigator.extent.radius
+        place, tip = sketch.spot(self._pane, center), sketch.spot(self._pane, center - reach * normal)
+        if not (place and tip) or app.viewing.measure.is_on:
+            return
+        sketch.line(self._pane, center, center - reach * normal, theme.ACCENT)
+        flags = imgui.WindowFlags.NO_BACKGROUND | imgui.WindowFlags.NO_BRING_TO_FRONT_ON_FOCUS
+        with widgets.card("section handle", tip, anchor=(0.5, 0.5), padding=(0, 0), flags=flags):
+            imgui.invisible_button("handle", (side, side))
+            is_lit = imgui.is_item_hovered() or imgui.is_item_active()
+            if imgui.is_item_activated():
+                # The pixels that a unit of offset moves it; seen end on, dragging up pushes the plane away.
+                way = np.subtract(place, tip)
+                self._grab = offset, (way if np.linalg.norm(way) > side / 2 else np.array([0.0, -2 * side])) / reach
+            if imgui.is_item_active() and self._grab:
+                start, way = self._grab
+                moved = start + imgui.get_mouse_drag_delta(lock_threshold=0) @ way / (way @ way)
+                self.set(normal, float(np.clip(moved, *self.span(normal))))
+            if is_lit:
+                imgui.set_mouse_cursor(imgui.MouseCursor.HAND)
+        sketch.dot(tip, theme.TEXT if is_lit else theme.ACCENT, 8)
