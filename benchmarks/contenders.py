@@ -39,7 +39,7 @@ def f3d(job):
 
     def draw(eye, seconds):
         if seconds is not None:
-            engine.scene.load_animation_time(seconds)
+            engine.scene.animation.load_time(seconds)
         camera.state = f3d.CameraState(eye, job["target"], (0, 1, 0), FOV_Y_DEGREES)
         image = engine.window.render_to_image()
         return np.frombuffer(image.content, np.uint8).reshape(image.height, image.width, -1)[::-1]
