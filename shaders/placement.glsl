@@ -4,6 +4,7 @@
 struct Placement {
     mat4 view_from_model;
     mat3 normal_matrix;  // the inverse transpose of world_from_model's 3x3 part
+    float reach;         // from the object's origin, to beyond its farthest vertex
 };
 
 #ifdef TABLED
@@ -20,13 +21,15 @@ Placement this_placement() {
     emissive_metallic = table_value(material_table, index, 4, 1);
     specular_alpha = table_value(material_table, index, 4, 2);
     cutoff_bump_occlusion_object = table_value(material_table, index, 4, 3);
-    return Placement(table_matrix(view_table, index), mat3(table_matrix(normal_table, index)));
+    mat4 normal_matrix_and_reach = table_matrix(normal_table, index);
+    return Placement(table_matrix(view_table, index), mat3(normal_matrix_and_reach), normal_matrix_and_reach[3].x);
 }
 #else
 uniform mat4 view_from_model;
 uniform mat3 normal_matrix;
+uniform float reach;
 
 Placement this_placement() {
-    return Placement(view_from_model, normal_matrix);
+    return Placement(view_from_model, normal_matrix, reach);
 }
 #endif

@@ -45,7 +45,9 @@ void main() {
     mat3 linear = mat3(placement.view_from_model);
     position_view = position.xyz;
     view_distance = -position.z;
-    offset_view = linear * model.position;
+    // Derivatives of a large number are coarse, so this is measured from the eye or from the object, whichever is near.
+    bool is_near = length(placement.view_from_model[3].xyz) < 2.0 * placement.reach;
+    offset_view = is_near ? position.xyz : linear * model.position;
     normal_world = placement.normal_matrix * model.normal;
     float handedness = determinant(placement.normal_matrix) < 0.0 ? -1.0 : 1.0;  // of order one, whatever the scale
     tangent_view = vec4(linear * model.tangent.xyz, model.tangent.w * handedness);

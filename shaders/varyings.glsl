@@ -1,7 +1,7 @@
 // What a vertex hands to its fragments. VARYING is `out` on one side and `in` on the other.
 VARYING vec3 position_view;
 VARYING float view_distance;
-VARYING vec3 offset_view;  // from the object's origin: its derivatives stay precise however far away the object is
+VARYING vec3 offset_view;  // from some fixed point: only its derivatives are used
 VARYING vec3 normal_world;
 VARYING vec4 tangent_view;
 VARYING vec4 tint;

@@ -7,9 +7,11 @@ import sys
 import textwrap
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
+from support.display import virtual_display
 from support.shapes import head_on, scene_of, square
 
 import viewer
@@ -108,10 +110,11 @@ def test_workers_spawned_and_forked(tmp_path):
 
 
 @linux_only
-def test_another_librarys_context_is_still_current_afterwards(tmp_path):
-    body = """
+@pytest.mark.parametrize("backend", ["backend='egl'", ""], ids=["EGL", "GLX"])
+def test_another_librarys_context_is_still_current_afterwards(tmp_path, backend):
+    body = f"""
         import moderngl
-        theirs = moderngl.create_standalone_context(backend="egl")
+        theirs = moderngl.create_standalone_context({backend})
         target = theirs.simple_framebuffer((1, 1))
         target.use()
         with viewer.Renderer() as renderer:
@@ -119,7 +122,8 @@ def test_another_librarys_context_is_still_current_afterwards(tmp_path):
         target.clear(1, 0, 1, 1)
         print(list(target.read()), theirs.error, moderngl.get_context() is theirs)
         """
-    assert run(tmp_path, body) == ["2.0", "[255, 0, 255] GL_NO_ERROR True"]
+    with nullcontext("") if backend else virtual_display() as name:
+        assert run(tmp_path, body, DISPLAY=name) == ["2.0", "[255, 0, 255] GL_NO_ERROR True"]
 
 
 @linux_only

@@ -6,7 +6,7 @@ from support.pixels import EVERYTHING, MEASURES, difference, encoded, random_cam
 from support.raycast import check_frame, pixel_centers
 from support.shapes import ONE_SIDED, SQUARE, SQUARE_UVS, box, head_on, scene_of, sphere, square
 
-from viewer import Camera, Material, Mesh, Node, Orthographic, Texture, geometry as g
+from viewer import Camera, Material, Mesh, Node, Orthographic, Perspective, Texture, geometry as g
 
 NOISE = np.random.default_rng(0).integers(256, size=(8, 8, 3), dtype=np.uint8)
 CRISP = {"magnify": "nearest", "minify": "nearest", "mipmap": None}
@@ -173,3 +173,13 @@ def test_edges_darken_the_visible_sides_of_faces_and_nothing_else(either):
     assert is_darker[(x == -y) & (np.abs(x) < 15)].all()
     assert not is_darker[(np.abs(x + y) > 2) & (np.maximum(np.abs(x), np.abs(y)) < 14.6)].any()
     np.testing.assert_array_equal(drawn.depth, plain.depth)
+
+
+@pytest.mark.parametrize("view", ["a metre above its far corner", "from a great distance"])
+def test_a_faces_own_normal_is_exact_on_a_wide_floor(renderer, route, view):
+    floor, tilt = square(1000, crease_degrees=0), g.rotation_x(-1.2) @ g.rotation_y(0.2)
+    eye, target, fov = ((900, 900, 1), (901, 900, 0), 45) if "metre" in view else ((0, 3e7, 4e7), (0, 0, 0), 0.001)
+    eye, target = g.transform_points(tilt, [eye, target])
+    camera = Camera.look_at(eye, target, lens=Perspective(fov), size=(320, 240))
+    normal = renderer.render(scene_of(Node(floor, tilt), Node(floor, tilt)), camera, "normal").normal
+    assert difference(normal, tilt[:3, 2]).max() < 1e-3

@@ -146,6 +146,7 @@ class Device:
                 with self._native:
                     self.ctx.gc()
                 self.ctx.gc_mode = None
+                self.ctx.extensions.clear()  # moderngl never frees these names
                 self.ctx.release()
                 self._native = None
 

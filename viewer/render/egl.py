@@ -55,6 +55,12 @@ def _library() -> Any:
     return library
 
 
+@cache
+def _address_of(name: str) -> int:
+    """EGL gives every context the same addresses. moderngl never frees the numbers, so they are shared."""
+    return int(_library().eglGetProcAddress(name.encode()) or 0)
+
+
 def devices() -> list[tuple[int, bool]]:
     """Return each device's handle and whether it is software, the hardware first."""
     egl, handles, count = _library(), (c_void_p * 64)(), c_int()
@@ -79,7 +85,7 @@ class EglContext:
         self._restore: list[Callable[[], object]] = []
 
     def load_opengl_function(self, name: str) -> int:
-        return int(self._egl.eglGetProcAddress(name.encode()) or 0)
+        return _address_of(name)
 
     def __enter__(self) -> None:
         egl = self._egl

@@ -134,7 +134,8 @@ class Painter:
     def _slot_uniforms(self, slot: int) -> Uniforms:
         view_from_model = np.eye(4)
         view_from_model[:3] = self._view_from_stored[slot]
-        uniforms = {"view_from_model": view_from_model, "normal_matrix": self.scene.normal_matrices[slot, :, :3]}
+        record = self.scene.normal_matrices[slot]
+        uniforms = {"view_from_model": view_from_model, "normal_matrix": record[:, :3], "reach": float(record[0, 3])}
         return {"slot": slot, **uniforms, **dict(zip(_MATERIAL_NAMES, self.scene.materials[slot], strict=True))}
 
     def _deform(self, batch: Batch, uniforms: Uniforms) -> set[str]:

@@ -95,6 +95,9 @@ class ResidentScene:
         self.normal_matrices = np.zeros((len(normals), 3, 4))
         lengths = np.sqrt(np.einsum("sij,sij->s", normals, normals))
         self.normal_matrices[:, :, :3] = normals / np.maximum(lengths, 1e-300)[:, None, None]
+        # The spare column carries how far each reaches from its origin.
+        extents = np.abs(self.centers - self.world_from_stored[:, :3, 3]) + self.half_sizes
+        self.normal_matrices[:, 0, 3] = extents @ np.ones(3)
         if self.has_tables:
             self._normal_table.write(self.normal_matrices)
 

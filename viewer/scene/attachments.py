@@ -19,6 +19,14 @@ class Light:
     inner_cone_radians: float = 0.0
     outer_cone_radians: float = math.pi / 4
 
+    def __post_init__(self) -> None:
+        if self.kind not in ("directional", "point", "spot"):
+            raise ValueError(f"a light's kind must be directional, point or spot, not {self.kind!r}")
+        object.__setattr__(self, "color", tuple(map(float, self.color)))
+        numbers = (*self.color, self.intensity, self.inner_cone_radians, self.outer_cone_radians)
+        if len(self.color) != 3 or not all(map(math.isfinite, numbers)) or math.isnan(self.range):
+            raise ValueError(f"a light needs finite numbers, three of them for its color, unlike {self}")
+
 
 @dataclass(frozen=True)
 class NodeCamera:

@@ -1,12 +1,12 @@
 """Surfaces, in glTF's terms. Both classes are immutable: change one with `dataclasses.replace`."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.scene.changes import locked_copy
+from viewer.scene.changes import locked_copy, read_only
 
 Wrap = Literal["repeat", "clamp", "mirror"]
 Filter = Literal["nearest", "linear"]
@@ -46,6 +46,13 @@ class Texture:
             _check_choice("a filter", choice, get_args(Filter))
         if self.uv_set < 0:
             raise ValueError(f"uv_set must not be negative, not {self.uv_set}")
+        rows = tuple(_numbers("a row of uv_transform", row, 3) for row in self.uv_transform)
+        if len(rows) != 2:
+            raise ValueError(f"uv_transform must have 2 rows, not {len(rows)}")
+        object.__setattr__(self, "uv_transform", rows)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, image=read_only(state["image"]))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,13 +83,14 @@ class Material:
     unlit: bool = False
 
     def __post_init__(self) -> None:
-        base_color = tuple(map(float, self.base_color))
-        object.__setattr__(self, "base_color", (*base_color, 1.0) if len(base_color) == 3 else base_color)
-        specular = (0, 0, 0) if self.specular is None else self.specular
-        if (len(self.base_color), len(self.emissive), len(specular)) != (4, 3, 3):
-            raise ValueError("base_color must have 3 or 4 numbers, and emissive and specular 3")
+        base_color = (*_numbers("base_color", self.base_color, 3, 4), 1.0)[:4]
+        specular = None if self.specular is None else _numbers("specular", self.specular, 3)
+        self.__dict__.update(base_color=base_color, emissive=_numbers("emissive", self.emissive, 3), specular=specular)
+        for texture in self.textures:
+            if texture is not None and not isinstance(texture, Texture):
+                raise ValueError(f"a material's image must be wrapped in a viewer.Texture, not {texture!r:.40}")
         factors = (self.metallic, self.roughness, self.normal_scale, self.occlusion_strength, self.alpha_cutoff)
-        if not all(abs(value) < 1e30 for value in (*base_color, *self.emissive, *specular, *factors)):
+        if not all(abs(value) < 1e30 for value in (*base_color, *self.emissive, *(specular or ()), *factors)):
             raise ValueError(f"material {self.name!r} has a factor that is NaN or infinite")
         _check_choice("alpha_mode", self.alpha_mode, ("opaque", "mask", "blend"))
 
@@ -97,6 +105,16 @@ class Material:
             self.occlusion_texture,
             self.emissive_texture,
         )
+
+
+def _numbers(name: str, values: Any, *counts: int) -> tuple[float, ...]:
+    try:
+        numbers = tuple(map(float, values))
+    except (TypeError, ValueError):
+        numbers = ()
+    if len(numbers) not in counts:
+        raise ValueError(f"{name} must be {' or '.join(map(str, counts))} numbers, not {values!r:.80}")
+    return numbers
 
 
 def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

@@ -124,7 +124,8 @@ class Mesh:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        for value in (*state.values(), *self.extra_uvs):
+        displacements = (values for target in self.morph_targets for values in vars(target).values())
+        for value in (*state.values(), *self.extra_uvs, *displacements):
             if isinstance(value, np.ndarray):
                 read_only(value)
 

@@ -3,6 +3,7 @@
 import math
 import struct
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from viewer.geometry.arrays import Floats, Mat4, as_matrix
 from viewer.scene.attachments import Light, NodeCamera
-from viewer.scene.changes import CLOCK, WatchedList, locked_copy
+from viewer.scene.changes import CLOCK, T, WatchedList, locked_copy, read_only
 from viewer.scene.mesh import Mesh
 
 if TYPE_CHECKING:
@@ -82,14 +83,18 @@ class Node:
         self.name = name
         # Kept as bytes: they cannot be edited unseen, and thousands of them are gathered by one join.
         self.transform_bytes = _IDENTITY if transform is None else _affine_bytes(transform)
-        self._mesh = _checked_mesh(mesh)
+        self._mesh = _checked("mesh", Mesh, mesh)
         self._children: list[Node] = WatchedList(children)
         self._instances = _checked_instances(instances)
         self._visible = visible
-        self._skin = skin
+        self._skin = _checked_skin(skin)
         self._morph_weights = _checked_weights(morph_weights)
-        self._camera = camera
-        self._light = light
+        self._camera = _checked("camera", NodeCamera, camera)
+        self._light = _checked("light", Light, light)
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        for slot, value in state[1].items():
+            setattr(self, slot, read_only(value) if isinstance(value, np.ndarray) else value)
 
     @property
     def transform(self) -> Mat4:
@@ -127,10 +132,18 @@ def _affine_bytes(value: Any) -> bytes:
     return matrix[:3].tobytes() + _LAST_ROW
 
 
-def _checked_mesh(mesh: Any) -> Mesh | None:
-    if mesh is None or isinstance(mesh, Mesh):
-        return mesh
-    raise ValueError(f"mesh must be a viewer.Mesh, not {type(mesh).__name__}")
+def _checked(name: str, kind: type[T], value: Any) -> T | None:
+    if value is None or isinstance(value, kind):
+        return value
+    raise ValueError(f"{name} must be a viewer.scene.{kind.__name__}, not {type(value).__name__}")
+
+
+def _checked_skin(skin: Any) -> "Skin | None":
+    if skin is None:
+        return None
+    from viewer.scene.animation import Skin  # which is made of nodes, and so imports this module
+
+    return _checked("skin", Skin, skin)
 
 
 def _checked_instances(instances: Any) -> Floats | None:
@@ -151,4 +164,11 @@ def _checked_weights(weights: Sequence[float]) -> tuple[float, ...]:
     return values
 
 
-_CHECKS: dict[str, Any] = {"mesh": _checked_mesh, "children": WatchedList, "instances": _checked_instances}
+_CHECKS: dict[str, Any] = {
+    "mesh": partial(_checked, "mesh", Mesh),
+    "camera": partial(_checked, "camera", NodeCamera),
+    "light": partial(_checked, "light", Light),
+    "skin": _checked_skin,
+    "children": WatchedList,
+    "instances": _checked_instances,
+}

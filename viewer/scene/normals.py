@@ -13,6 +13,9 @@ Single = NDArray[np.float32]
 _PIECE = 1 << 15
 # Around a vertex with more faces than this, a face is compared only with this many of its neighbours in the list.
 _MOST_NEIGHBOURS = 24
+# Up to this many faces, each counts by its angle at the vertex as well as by its area. By area alone, the side of a
+# cylinder comes out twisted, as two triangles meet a rim vertex from one side and one from the other.
+_MOST_FOR_ANGLES = 1 << 17
 
 
 class ShadingVertices(NamedTuple):
@@ -27,13 +30,15 @@ class ShadingVertices(NamedTuple):
 def crease_normals(positions: NDArray[Any], triangles: NDArray[Any], crease_degrees: float) -> ShadingVertices:
     """Average the faces' normals around each vertex, but not across edges that bend more than `crease_degrees`."""
     faces, areas = face_normals(positions, triangles)
+    weights = np.broadcast_to(areas, (3, len(areas)))
+    if len(triangles) <= _MOST_FOR_ANGLES:
+        weights = weights * _corner_angles(positions, triangles)
     normals = np.zeros((3, len(positions)), np.float32)
     for piece in _pieces(len(triangles)):
         corners = triangles[piece].T.astype(np.intp, order="C")
-        for axis in range(3):
-            weighted = faces[axis, piece] * areas[piece]
-            for corner in corners:
-                np.add.at(normals[axis], corner, weighted)
+        for corner, weight in zip(corners, weights[:, piece], strict=True):
+            for axis in range(3):
+                np.add.at(normals[axis], corner, faces[axis, piece] * weight)
     _normalize(normals)
 
     # Where every face is within half the crease angle of the average, no two can form a crease.
@@ -44,7 +49,8 @@ def crease_normals(positions: NDArray[Any], triangles: NDArray[Any], crease_degr
             creased[corner[(agreement < math.cos(math.radians(crease_degrees / 2))) & (areas[piece] > 0)]] = True
     if not creased.any():
         return ShadingVertices(triangles, np.ascontiguousarray(normals.T), np.empty(0, np.uint32))
-    return _split(triangles, normals, faces, areas, creased, math.cos(math.radians(crease_degrees)))
+    # Faces that lie back to back would cancel, so they are never averaged.
+    return _split(triangles, normals, faces, weights, creased, max(math.cos(math.radians(crease_degrees)), -0.999))
 
 
 def face_normals(positions: NDArray[Any], triangles: NDArray[Any]) -> tuple[Single, Single]:
@@ -61,15 +67,25 @@ def face_normals(positions: NDArray[Any], triangles: NDArray[Any]) -> tuple[Sing
     return normals, areas
 
 
+def _corner_angles(positions: NDArray[Any], triangles: NDArray[Any]) -> Single:
+    """Return (3, T), in radians."""
+    corners = positions.T.astype(np.float64, order="C").take(triangles.T, axis=1)
+    edges = corners[:, [1, 2, 0]] - corners
+    edges /= np.maximum(np.sqrt(np.einsum("xct,xct->ct", edges, edges)), 1e-300)
+    cosines = -np.einsum("xct,xct->ct", edges, edges[:, [2, 0, 1]])
+    angles: Single = np.arccos(cosines.clip(-1, 1 - 1e-15)).astype(np.float32)
+    return angles
+
+
 def _split(
-    triangles: NDArray[Any], smooth: Single, faces: Single, areas: Single, creased: NDArray[np.bool_], least_cos: float
+    triangles: NDArray[Any], smooth: Single, faces: Single, weights: Single, creased: NDArray[Any], least_cos: float
 ) -> ShadingVertices:
     flat = triangles.reshape(-1)
     corners = np.flatnonzero(creased[flat])
     corners = corners[np.argsort(flat[corners], kind="stable")]
     vertices = flat[corners]
     own = faces.take(corners // 3, axis=1)
-    weighted = own * areas[corners // 3]
+    weighted = own * weights[corners % 3, corners // 3]
     normals = weighted.copy()
     for gap in range(1, _MOST_NEIGHBOURS):
         pair = vertices[:-gap] == vertices[gap:]

@@ -128,7 +128,11 @@ class Scene:
         raise ValueError(f"there is no animation {choice!r}; the scene has: {names or 'none'}")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_layout": None, "_poses": {}}
+        # Pickle recurses only into what it has not met, so with children before parents any depth is shallow to it.
+        return {"leaves first": walk(self._nodes)[0][::-1], **self.__dict__, "_layout": None, "_poses": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({name: value for name, value in state.items() if name != "leaves first"})
 
     def _repr_png_(self) -> bytes | None:
         """Show it in a notebook. The renderer lies above this package, so it is looked up only now."""
