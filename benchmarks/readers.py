@@ -2,7 +2,7 @@
 
     python benchmarks/readers.py [--large]
 
-Each row is the quickest of three fresh processes: the seconds from just after `import numpy` to having the arrays, the
+Each row is the best of up to three fresh processes: the seconds from just after `import numpy` to having the arrays, the
 reader's own imports included, and the peak memory. Libraries that are not installed are skipped:
 `pip install tinyobjloader==2.0.0rc13 assimp-py pyminiply pysimdjson`. --large adds ten times the size, for ours alone.
 """
@@ -10,6 +10,7 @@ reader's own imports included, and the peak memory. Libraries that are not insta
 import argparse
 import subprocess
 import sys
+import time
 import timeit
 from importlib.util import find_spec
 from pathlib import Path
@@ -29,23 +30,24 @@ READERS = {
 }
 # ru_maxrss would count the parent's memory too.
 RUN = """
-import re, sys, time, numpy
-path, start = sys.argv[1], time.perf_counter()
+import sys, time, numpy
+path, start, busy = sys.argv[1], time.perf_counter(), time.process_time()
 import {library}
 {statement}
-seconds = time.perf_counter() - start
-print(seconds, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1] if sys.platform == "linux" else "nan")
+seconds, busy = time.perf_counter() - start, time.process_time() - busy
+status = open("/proc/self/status").read() if sys.platform == "linux" else "VmHWM: nan"
+print(seconds, busy, status.partition("VmHWM:")[2].split()[0])
 """
 
 
 def measure(library: str, path: Path) -> str:
     script = RUN.format(library=library, statement=READERS[library][1])
     runs: list[list[float]] = []
-    while len(runs) < 3 and sum(seconds for seconds, _ in runs) < 6:
+    while len(runs) < 3 and sum(run[0] for run in runs) < 6:
         output = subprocess.run([sys.executable, "-c", script, path], capture_output=True, check=True).stdout
-        runs.append([float(word) for word in output.split()[-2:]])
-    seconds, kilobytes = min(runs)
-    return f"| {path.name} | {library} | {seconds:.2f} | {kilobytes / 1024:.0f} |"
+        runs.append([float(word) for word in output.split()[-3:]])
+    seconds, busy, kilobytes = np.min(runs, axis=0)
+    return f"| {path.name} | {library} | {seconds:.2f} | {busy:.2f} | {kilobytes / 1024:.0f} |"
 
 
 def number_parsers() -> None:
@@ -58,7 +60,9 @@ def number_parsers() -> None:
         ("123456", int, [b"%d" % value for value in random.integers(1, 655_362, 150_000)]),
     ):
         for name, parse in _parsers(words, dtype).items():
-            print(f"| {kind} | {name} | {min(timeit.repeat(parse, number=1, repeat=9)) / len(words) * 1e9:.0f} |")
+            print(
+                f"| {kind} | {name} | {min(timeit.repeat(parse, timer=time.process_time, number=1, repeat=9)) / len(words) * 1e9:.0f} |"
+            )
 
 
 def _parsers(words: list[bytes], dtype: type) -> dict:
@@ -80,7 +84,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--large", action="store_true")
     large = parser.parse_args().large
-    print("| file | reader | seconds | peak MB |\n|---|---|---|---|")
+    print("| file | reader | seconds | processor seconds | peak MB |\n|---|---|---|---|---|")
     for suffix in ("obj", "ply", "stl"):
         for library, (suffixes, _) in READERS.items():
             if suffix in suffixes and find_spec(library):

@@ -34,6 +34,15 @@ def test_a_warped_polygon_keeps_every_corner():
     assert set(triangulate(positions, np.arange(5), np.array([5])).flat) == set(range(5))
 
 
-def test_a_long_tangle_is_not_clipped():
+def test_a_long_gear_is_clipped_and_a_tangle_stays_a_fan():
+    angles, radii = np.arange(2000) * 2 * np.pi / 2000, 1 + np.arange(2000) % 2
+    gear = np.stack([radii * np.cos(angles), radii * np.sin(angles), 0 * angles], axis=1)
+    areas = area_vectors(gear[triangulate(gear, np.arange(2000), np.array([2000]))])
+    assert np.abs(areas).sum() == pytest.approx(2000 * np.sin(angles[1]))
+    assert not triangulate(gear, np.random.default_rng(0).permutation(2000), np.array([2000]))[:, 0].any()
+
+
+def test_an_endless_outline_is_refused():
     positions = np.random.default_rng(0).random((200_000, 3))
-    assert not triangulate(positions, np.arange(200_000), np.array([200_000]))[:, 0].any()
+    with pytest.raises(ValueError, match="200,000 corners"):
+        triangulate(positions, np.arange(200_000), np.array([200_000]))

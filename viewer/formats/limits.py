@@ -47,3 +47,6 @@ LIBRARY_SECONDS = 30
 
 LIBRARY_BYTES = 3 << 30
 """The memory that the FBX or STEP library is given on Linux, or 100 times the file's size if that is more."""
+
+MAX_CONCAVE_CORNERS = 20_000
+"""Corners of one concave polygon, since cutting it takes quadratic time."""

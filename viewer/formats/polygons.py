@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.formats import limits
+
 Indices = NDArray[np.intp]
 
 _CORNERS_AT_ONCE = 1 << 15
-# Ear clipping takes quadratic time or worse on noise, so a long outline that crosses its own width over and over
-# stays a fan.
-_ALWAYS_CLIPPED = 256
-_MOST_CLIPPED = 100_000
+_ALWAYS_CLIPPED = 128
+_MOST_CROSSINGS = 16
 
 
 def triangulate(positions: NDArray[Any], corners: NDArray[Any], sizes: NDArray[Any]) -> Indices:
@@ -81,6 +81,8 @@ def _cut(outlines: NDArray[Any]) -> Indices:
 def _clip_ears(outline: NDArray[np.float64], normal: NDArray[np.float64]) -> Indices:
     from mapbox_earcut import triangulate_float64
 
+    if len(outline) > limits.MAX_CONCAVE_CORNERS:
+        raise ValueError(f"a concave polygon has {len(outline):,} corners; the limit is {limits.MAX_CONCAVE_CORNERS:,}")
     axis = int(np.abs(normal).argmax())
     outline = outline / np.abs(outline).max()
     lean = normal / np.abs(normal[axis])
@@ -99,4 +101,28 @@ def _clip_ears(outline: NDArray[np.float64], normal: NDArray[np.float64]) -> Ind
 
 
 def _is_tangle(flat: NDArray[np.float64]) -> bool:
-    return len(flat) > _MOST_CLIPPED or bool(np.abs(np.diff(flat, axis=0)).sum() > 1000)
+    """An outline that crosses or retraces itself all over has no inside, and clipping it would take cubic time."""
+    starts = flat @ (1, 1j)
+    if 2 * len(set(starts.tolist())) < len(starts):
+        return True
+    ends = np.roll(starts, -1)
+    order = np.argsort(np.minimum(starts.real, ends.real))
+    starts, ends = starts[order], ends[order]
+    lefts, rights = np.minimum(starts.real, ends.real), np.maximum(starts.real, ends.real)
+    crossings = 0
+    for first in range(0, len(starts), 64):
+        some = slice(first, first + 64)
+        near = slice(first, lefts.searchsorted(rights[some].max(), "right"))
+        a, b, c, d = starts[some, None], ends[some, None], starts[near], ends[near]
+        crossings += np.count_nonzero(np.triu(_parts(a, b, c, d) & _parts(c, d, a, b)))
+        if crossings > _MOST_CROSSINGS:
+            return True
+    return False
+
+
+def _parts(a: NDArray[Any], b: NDArray[Any], c: NDArray[Any], d: NDArray[Any]) -> NDArray[Any]:
+    """Whether the line through a and b has c and d clearly on opposite sides. Points are complex numbers."""
+    turn = (b - a).conj()
+    one, other = ((c - a) * turn).imag, ((d - a) * turn).imag
+    opposite: NDArray[Any] = (np.minimum(one, other) < -1e-15) & (np.maximum(one, other) > 1e-15)
+    return opposite

@@ -20,7 +20,7 @@ _ANGLE_RADIANS = 0.3
 _METRES = {"um": 1e-6, "mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "in": 0.0254, "ft": 0.3048}
 _UNIT_NAMES = {"MICRO": "um", "MILLI": "mm", "CENTI": "cm", "KILO": "km", "INCH": "in", "FOOT": "ft", "IN": "in"}
 _FIRST_CONTEXT = re.compile(r"GLOBAL_UNIT_ASSIGNED_CONTEXT\s*\(\s*\(([^)]{0,200})", re.IGNORECASE)
-# Open CASCADE opens the files that these entities name, so they are renamed to something that it does not know.
+# Open CASCADE can open the files that these entities name, so they are renamed to something that it does not know.
 _EXTERNAL = re.compile(
     r"\b(DOCUMENT_FILE|DCMFL|APPLIED_DOCUMENT_REFERENCE|APDCRF|APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT|AEIA"
     r"|PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS|PDWAD)\b",

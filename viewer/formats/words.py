@@ -22,7 +22,8 @@ from viewer.geometry.arrays import Floats
 Array = NDArray[Any]
 T = TypeVar("T")
 
-PIECE_BYTES = 1 << 20
+PIECE_BYTES = 1 << 19
+_SLOW_BATCH = 10_000
 _MOST_UNREADABLE = 1000
 _CONTINUATION = re.compile(rb"(#[^\r\n]*)|\\[ \t]*(?:\r\n?|\n)")
 _LOOKALIKES = {"\u00a0": b" ", "\u202f": b" ", "\u3000": b" ", "\ufeff": b" ", "\u2212": b"-"}
@@ -156,9 +157,10 @@ class Words:
         """Return the value of the given words, or of all. What is not a number is NaN, with a warning."""
         starts, ends = (self.starts, self.ends) if words is None else (self.starts.take(words), self.ends.take(words))
         values, read = plain_decimals(self.text, starts, ends)
-        if not read.all():
-            spans = zip(starts[~read].tolist(), ends[~read].tolist(), strict=True)
-            values[~read] = self._one_by_one([self._bytes[start:end] for start, end in spans])
+        unread = np.flatnonzero(~read)
+        for some in (unread[at : at + _SLOW_BATCH] for at in range(0, len(unread), _SLOW_BATCH)):
+            spans = zip(starts[some].tolist(), ends[some].tolist(), strict=True)
+            values[some] = self._one_by_one([self._bytes[start:end] for start, end in spans])
         return values
 
     def _one_by_one(self, words: list[bytes]) -> Floats:

@@ -97,5 +97,9 @@ def test_half_a_last_line_is_a_cut(last):
         obj(f"f 1 2 3\n{last}")
 
 
+def test_a_comment_on_an_unended_last_line_is_no_cut():
+    assert obj("vt 0 0\nf 1/1 2/1 3/1 # done").warnings == []
+
+
 def test_a_comment_that_ends_in_a_backslash_swallows_nothing():
     assert len(only_mesh(obj("# C:\\models\\\nf 1 2 3\n")).triangles) == 1

@@ -121,7 +121,7 @@ class Statements:
             self.states += [State(*state, counts) for state, counts in zip(piece.states, before, strict=True)]
             for kind, lines in piece.lines.items():
                 self._totals[kind] += len(lines)
-            last = piece.last_line
+            last = piece.last_line.partition(b"#")[0].rstrip(b"\x1a\0")
         if len(last) < 200 and _CUT_LINE.fullmatch(last):
             raise source.error(f"it is cut short: its last line is '{decode_narrow(last)}'")
         self.positions = _drained(rows[b"v"], np.empty((0, 3)))
