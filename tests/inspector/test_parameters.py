@@ -68,7 +68,7 @@ def test_parts_rebuild_their_matrix_and_follow_the_euler_order():
     for parts, formula, matrix in (
         (turned, "Rz Ry Rx", z @ y @ x),
         (replace(turned, order="zxy"), "Ry Rx Rz", y @ x @ z),
-        (replace(turned, intrinsic=True), "Rx Ry Rz", x @ y @ z),
+        (replace(turned, order="zyx"), "Rx Ry Rz", x @ y @ z),
     ):
         assert parts.rotation_formula == formula
         assert parts.matrix == pytest.approx(matrix)

@@ -181,7 +181,7 @@ def test_model_space_shows_one_object_and_picks_it(renderer):
         view = geometry.transform_points(journey.camera.view_from_world, scene.pose().vertices_world(0))
         seen = camera.project(geometry.project_points(outside.moment.shown_from_view, view))
         nearest = int(seen[:, 2].argmin())
-        assert pick_vertex(renderer, shot, seen[nearest, :2]) == Vertex(0, nearest)
+        assert pick_vertex(renderer._render, shot, seen[nearest, :2]) == Vertex(0, nearest)
 
 
 @pytest.mark.parametrize("scale", [(1, 1, 0), (-1, 1, 1), (0, 0, 0)])
@@ -200,7 +200,7 @@ def test_the_image_on_the_near_plane_lines_up_with_the_geometry_behind_it(render
     scene = scene_of(square(0.5, RED), geometry.translation((1, 0.8, 0)))
     journey = journey_of(scene, camera_at(near=2, far=9))
     inside = Shot(scene, journey.camera, samples=1)
-    outside = Outside(journey, 4, LIGHT, near_picture(renderer, inside, journey, LIGHT.volume))
+    outside = Outside(journey, 4, LIGHT, near_picture(renderer._render, inside, LIGHT))
     shot = outside.shot(inside, viewer.Camera.look_at((0, 0, 6), lens=viewer.Orthographic(1.3), size=(90, 90)))
     real = renderer._render(shot, "object_id").mask
     color = renderer._render(replace(shot, scene=viewer.Scene()), "color").color.astype(int)

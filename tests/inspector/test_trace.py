@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from support.inspected import K, LENSES, SIZE, camera_at, cube, scene_of, square
+from support.inspected import LENSES, SIZE, K, camera_at, cube, scene_of, square
 
 import viewer
 from viewer import geometry
@@ -115,8 +115,8 @@ def test_picking_finds_the_corner_of_the_right_instance(renderer):
     copies = geometry.translation([(-1.2, 0, 0), (1.2, 0, 0)])
     scene, camera = viewer.Scene([viewer.Node(square(0.8), instances=copies)]), camera_at()
     x, y, _ = camera.project((1.2 + 0.7, 0.7, 0))
-    assert pick_vertex(renderer, Shot(scene, camera), (x, y)) == Vertex(1, 2)
-    assert pick_vertex(renderer, Shot(scene, camera), (1, 1)) is None
+    assert pick_vertex(renderer._render, Shot(scene, camera), (x, y)) == Vertex(1, 2)
+    assert pick_vertex(renderer._render, Shot(scene, camera), (1, 1)) is None
 
 
 def test_the_vertex_chosen_for_the_user_is_in_view_and_in_front():

@@ -174,7 +174,7 @@ def _with_opengl(
         return trace
     with renderer:
         if args.output is None:
-            return checked(trace, renderer, scene, args.time, args.animation)
+            return checked(trace, renderer._render, scene, args.time, args.animation)
         return _draw(args, renderer, scene, camera, subject, trace)
 
 
@@ -200,7 +200,7 @@ def _draw(
     trace = replace(
         explain(subject.point, camera, world_from_model=subject.world_from_model), diagnosis=given.diagnosis
     )
-    trace = checked(trace, renderer, scene, args.time, args.animation)
+    trace = checked(trace, renderer._render, scene, args.time, args.animation)
     shot = Shot(scene or Scene(), camera, samples=args.samples, time=args.time, animation=args.animation)
     canvas = Canvas(args.width or 1920, PALETTES[args.theme or "light"])
     topic = Topic(renderer, shot, trace, subject.placement, args.stage or "world", bool(args.right_handed))

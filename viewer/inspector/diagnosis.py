@@ -55,7 +55,11 @@ def diagnose(
     """Return what makes the camera's picture of the scene empty or wrong; nothing for a healthy view."""
     if not isinstance(camera, Camera):
         raise ValueError(f"camera must be a viewer.Camera, not {type(camera).__name__}")
-    pose = as_scene(scene).pose(time, animation)
+    return diagnose_pose(as_scene(scene).pose(time, animation), camera)
+
+
+def diagnose_pose(pose: Pose, camera: Camera) -> list[Finding]:
+    """`diagnose` for a pose, which does not change, and so can be handed to another thread."""
     if not pose.shown.any():
         return [_no_geometry(pose)]
     # A sample is enough to show that something is drawn, but not that nothing is.

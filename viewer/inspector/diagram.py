@@ -96,7 +96,7 @@ class Diagram:
             window = corners[:4, :3] / corners[:4, 3:]
             sketch.lines(self._projector_starts(window), window, self._faded(palette.volume, 0.45))
         if picture is None:
-            sketch.pane(corners[:4], palette.volume, 0.12 * self._presence)
+            sketch.pane(corners[:4], palette.volume, palette.glass * self._presence)
         else:
             sketch.pane(corners[:4], (255, 255, 255), self._presence, picture)
 
@@ -174,7 +174,7 @@ class Diagram:
         if trace.visible:
             self._label(on_near, "", color, self._presence, dot=0.65)
 
-    def normals(self, normals: Normals) -> None:
+    def normals(self, normals: Normals, is_right_wanted: bool, is_wrong_wanted: bool) -> None:
         """Normals are a matter of the model matrix, so they are drawn as far as view space."""
         journey, moment = self._journey, self._moment
         if moment.position > journey.index("view") or not len(normals.points):
@@ -182,5 +182,7 @@ class Diagram:
         shown_from_model = moment.shown_from_view @ journey.camera.view_from_world @ journey.world_from_model
         feet = geometry.transform_points(shown_from_model, normals.points)
         right, wrong = normals.carried(shown_from_model)
-        self.sketch.shown_lines(needles(feet, wrong), self._palette.wrong)
-        self.sketch.shown_lines(needles(feet, right), self._palette.right)
+        if is_wrong_wanted:
+            self.sketch.shown_lines(needles(feet, wrong), self._palette.wrong)
+        if is_right_wanted:
+            self.sketch.shown_lines(needles(feet, right), self._palette.right)

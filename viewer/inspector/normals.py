@@ -6,6 +6,7 @@ import numpy as np
 
 from viewer import geometry
 from viewer.geometry import Floats, Mat4
+from viewer.inspector.cast import still_mesh
 from viewer.inspector.vertices import large_placements
 from viewer.scene.pose import Pose
 
@@ -47,12 +48,9 @@ def most_distorted(pose: Pose) -> int | None:
 
 def sampled_normals(pose: Pose, placement: int) -> Normals:
     """Return about one normal for each cell of a coarse grid. A mesh without triangles has none."""
-    mesh = pose.mesh_of(placement)
+    mesh = still_mesh(pose, placement)
     triangles = mesh.triangles[:: 1 + len(mesh.triangles) // 50_000]
     corners = mesh.positions[triangles].astype(np.float64)
-    if is_deformed := placement in pose.deformations:
-        world = pose.vertices_world(placement, triangles.ravel()).reshape(-1, 3, 3)
-        corners = geometry.transform_points(np.linalg.pinv(pose.world_from_model[placement]), world)
     faces = geometry.triangle_planes(corners)[:, :3]
     areas = np.linalg.norm(faces, axis=1)
     if not areas.any():
@@ -61,7 +59,7 @@ def sampled_normals(pose: Pose, placement: int) -> Normals:
     chosen = random.choice(len(areas), _CANDIDATES, p=areas / areas.sum())
     weights = random.dirichlet((1, 1, 1), _CANDIDATES)[..., None]
     points, directions = (weights * corners[chosen]).sum(axis=1), faces[chosen]
-    if mesh.normals is not None and not is_deformed:
+    if mesh.normals is not None:
         smooth = (weights * mesh.normals[triangles[chosen]]).sum(axis=1)
         directions = np.where(smooth.any(axis=1, keepdims=True), smooth, directions)
     places = (points - points.min(axis=0)) * (0.999 * _CELLS / np.ptp(points, axis=0).max())

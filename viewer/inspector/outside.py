@@ -1,7 +1,8 @@
 """The scene as it is seen from outside, at any moment of a journey, as a shot for the ordinary renderer."""
 
+import math
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,20 +10,22 @@ from numpy.typing import NDArray
 from viewer import geometry
 from viewer.camera import Camera, Perspective, Size
 from viewer.camera.lenses import ParallelLens
-from viewer.geometry import Floats, Mat4
+from viewer.geometry import Floats
+from viewer.inspector.cast import growing
 from viewer.inspector.diagram import Diagram
 from viewer.inspector.journey import Journey, Moment
 from viewer.inspector.normals import Normals
-from viewer.inspector.palette import Palette, Rgb, fractions, linear
+from viewer.inspector.palette import Palette, fractions, linear
+from viewer.inspector.readback import Draw
 from viewer.inspector.trace import Trace
-from viewer.render.renderer import Renderer
+from viewer.inspector.volume import pinhole
 from viewer.render.shot import Shot, Staging
-from viewer.scene import Mesh, Node, Scene, Texture
-from viewer.scene.pose import Pose
+from viewer.scene import Scene, Texture
 
 _LENS = Perspective(20)
 _PICTURE_SIDE = 512
-_GLASS_OPACITY = 0.16
+_BACK = geometry.orbit_direction(azimuth_degrees=-56, elevation_degrees=23)
+_DISTANCE = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +38,15 @@ class Outside:
     picture: Texture | None = None
     trace: Trace | None = None
     normals: Normals | None = None
+    arrows: tuple[bool, bool] = (True, True)
+    """Whether the normals are drawn carried by T^-T, and by T."""
     is_brief: bool = False
     """Leaves out the labels that a small panel has no room for."""
+
+    def is_like(self, other: "Outside") -> bool:
+        """Whether it shows the same, so that what was built for it serves again."""
+        same = (getattr(self, name) is getattr(other, name) for name in ("journey", "picture", "trace", "normals"))
+        return all(same) and (self.position, self.arrows) == (other.position, other.arrows)
 
     @cached_property
     def moment(self) -> Moment:
@@ -53,7 +63,7 @@ class Outside:
         diagram.name_the_volume(is_brief=self.is_brief)
         diagram.ground()
         if self.normals is not None:
-            diagram.normals(self.normals)
+            diagram.normals(self.normals, *self.arrows)
         return diagram
 
     @cached_property
@@ -75,7 +85,7 @@ class Outside:
         journey, grown = self.journey, self.moment.grown
         if grown == 1 or journey.placement is None:
             return None
-        return Cast.of(journey.pose).growing(journey.placement, journey.world_from_model, grown)
+        return growing(journey.pose, journey.placement, journey.world_from_model, grown)
 
     def shot(self, inside: Shot, camera: Camera) -> Shot:
         """Return the view through a camera in shown space. `inside` gives the scene, its time and its look."""
@@ -100,44 +110,8 @@ class Outside:
         reach = 2 * self.moment.room
         lens = replace(camera.lens, near=scale * max(distance - reach, 0.02), far=scale * (distance + reach))
         if isinstance(lens, ParallelLens):
-            lens = replace(lens, height=lens.height * scale, near=scale * (distance - reach))
+            lens = replace(lens, height=lens.height * scale)
         return Camera.placed(world_from_shown @ camera.world_from_view, lens=lens, size=camera.size)
-
-
-class Cast:
-    """A second scene, with a root for each placement and the same meshes, whose objects can be moved one by one."""
-
-    def __init__(self, pose: Pose) -> None:
-        self._pose = pose
-        self._scene = Scene(Node(self.mesh(placement)) for placement in range(len(pose.shown)))
-
-    @staticmethod
-    @lru_cache(maxsize=1)
-    def of(pose: Pose) -> "Cast":
-        return Cast(pose)
-
-    def mesh(self, placement: int) -> Mesh:
-        """Return a placement's mesh; a copy in its present shape if it is skinned or morphed."""
-        mesh = self._pose.mesh_of(placement)
-        if placement not in self._pose.deformations:
-            return mesh
-        model_from_world = np.linalg.pinv(self._pose.world_from_model[placement])
-        positions = geometry.transform_points(model_from_world, self._pose.vertices_world(placement))
-        still = Mesh.unchecked(**vars(mesh))
-        still.update(positions=positions, normals=None, tangents=None, joints=None, weights=None, morph_targets=())
-        return still
-
-    def growing(self, placement: int, world_from_model: Mat4, grown: float) -> Scene:
-        """Return one placement as it is, and the others growing about their centres during the last half of the way."""
-        pose, size = self._pose, max(2 * grown - 1, 0)
-        centers = pose.world_boxes.mean(axis=1)
-        matrices = geometry.affine(size * np.eye(3), (1 - size) * centers) @ pose.world_from_model
-        matrices[placement] = world_from_model
-        for index, (node, matrix) in enumerate(zip(self._scene.nodes, matrices, strict=True)):
-            node.transform = matrix
-            if node.visible != (visible := bool(pose.shown[index]) and (size > 0 or index == placement)):
-                node.visible = visible
-        return self._scene
 
 
 @dataclass(frozen=True)
@@ -155,17 +129,43 @@ class _Points:
 
 def outside_camera(points: Floats, size: Size, *, fill: float = 0.84) -> Camera:
     """Return a camera in shown space that frames the points from the left of the eye and a little behind it."""
-    back = geometry.orbit_direction(azimuth_degrees=-56, elevation_degrees=16)
-    return Camera.framing(_Points(points), size, direction=-back, lens=_LENS, fill=fill)
+    return Camera.framing(_Points(points), size, direction=-_BACK, lens=_LENS, fill=fill)
 
 
-def near_picture(renderer: Renderer, inside: Shot, journey: Journey, tint: Rgb) -> Texture:
+def first_orbit(size: Size) -> Camera:
+    """Return where an orbit about the origin starts, for `following`."""
+    return Camera.look_at(_DISTANCE * _BACK, lens=_LENS, size=size)
+
+
+def following(journey: Journey, position: float, orbit: Camera, headroom: float) -> Camera:
+    """Return an orbit's camera, moved so that the first orbit frames each stage, and passes smoothly between them.
+
+    The top `headroom` pixels are left free.
+    """
+    width, height = orbit.size
+    free = max(height - headroom, height / 2)
+    centers, distances = [], []
+    for index in (math.floor(position), math.ceil(position)):
+        points = journey.outline(index)
+        framed = outside_camera(points, (width, round(free)), fill=0.86 * free / height)
+        distance = float((framed.eye - _Points(points).bounds.mean(axis=0)) @ _BACK)
+        centers.append(framed.unproject((width / 2, round(free) / 2 - (height - free) / 2 * free / height, distance)))
+        distances.append(distance)
+    share = position % 1
+    center, distance = (1 - share) * centers[0] + share * centers[1], (1 - share) * distances[0] + share * distances[1]
+    placement = geometry.affine(orbit.world_from_view[:3, :3], center + orbit.eye * distance / _DISTANCE)
+    return Camera.placed(placement, lens=orbit.lens, size=orbit.size)
+
+
+def near_picture(draw: Draw, inside: Shot, palette: Palette) -> Texture:
     """Return the camera's picture for the near plane, on tinted glass where it shows nothing."""
-    camera = journey.camera
+    camera = pinhole(inside.camera)
     shrink = min(_PICTURE_SIDE * inside.staging.pixel_ratio / max(camera.size), 1)
     size = (max(round(camera.size[0] * shrink), 1), max(round(camera.size[1] * shrink), 1))
-    look = replace(inside.look, background=(*fractions(tint), _GLASS_OPACITY), background_bottom=None, grid=False)
+    look = replace(
+        inside.look, background=(*fractions(palette.volume), palette.glass), background_bottom=None, grid=False
+    )
     shot = replace(inside, camera=camera.resized(size), look=replace(look, ground_shadow=False))
-    color: NDArray[np.uint8] | None = renderer._render(shot, "color").color
+    color: NDArray[np.uint8] | None = draw(shot, ("color",), None).color
     assert color is not None
     return Texture(color, wrap_u="clamp", wrap_v="clamp")

@@ -17,6 +17,8 @@ class Palette(NamedTuple):
     right: Rgb
     wrong: Rgb
     axes: tuple[Rgb, Rgb, Rgb]
+    glass: float
+    """The opacity of the near plane, in the colour of the volume."""
 
 
 LIGHT = Palette(
@@ -31,6 +33,7 @@ LIGHT = Palette(
     right=(0, 140, 115),
     wrong=(226, 92, 16),
     axes=((211, 47, 47), (46, 142, 60), (30, 105, 224)),
+    glass=0.16,
 )
 DARK = Palette(
     paper=(27, 30, 36),
@@ -44,6 +47,7 @@ DARK = Palette(
     right=(70, 215, 180),
     wrong=(255, 150, 70),
     axes=((245, 98, 98), (112, 204, 104), (98, 160, 255)),
+    glass=0.06,
 )
 PALETTES = {"light": LIGHT, "dark": DARK}
 

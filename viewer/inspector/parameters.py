@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 
 from viewer import geometry
-from viewer.camera import Camera, Frustum, MatrixLens, Oblique, Orthographic
+from viewer.camera import Camera, Frustum, MatrixLens, Oblique, Orthographic, Perspective
 from viewer.camera.lenses import ParallelLens
 from viewer.geometry import Mat4
-from viewer.inspector.volume import Volume, section_at, volume_of, window_at
+from viewer.inspector.volume import Volume, section_at, window_at
 
 KINDS = ("perspective", "orthographic", "oblique")
 EULER_ORDERS = ("xyz", "xzy", "yxz", "yzx", "zxy", "zyx")
@@ -47,17 +47,21 @@ def with_planes(camera: Camera, near: float, far: float) -> Camera:
 
 def with_kind(camera: Camera, kind: str, distance: float) -> Camera:
     """Change the kind of projection. What is `distance` ahead keeps its place and size in the picture."""
-    *_, near, far = volume_of(camera)
     left, right, bottom, top = window_at(camera, distance)
-    if kind == "perspective":
-        near = near if near > 0 else distance / 10
-        edges = [edge * near / distance for edge in (left, right, bottom, top)]
-        return camera.with_lens(Frustum(**Volume._make([*edges, near, max(far, 2 * near)])._asdict()))
-    lens = Oblique(depth_scale=0.5, distance=distance) if kind == "oblique" else Orthographic()
-    lens = replace(
-        lens, width=right - left, height=top - bottom, center_x=(left + right) / 2, center_y=(bottom + top) / 2
-    )
-    return camera.with_lens(replace(lens, near=near, far=far if far < math.inf else 2 * max(distance, near)))
+    width, height, x, y = right - left, top - bottom, (left + right) / 2, (bottom + top) / 2
+    has_square_pixels = math.isclose(width / height, camera.size[0] / camera.size[1])
+    near, far = camera.lens.near, camera.lens.far
+    if kind != "perspective":
+        lens = Oblique(depth_scale=0.5, distance=distance) if kind == "oblique" else Orthographic()
+        lens = replace(lens, width=None if has_square_pixels else width, height=height, center_x=x, center_y=y)
+        return camera.with_lens(replace(lens, near=near, far=None if far == math.inf else far))
+    near, far = (plane if plane is not None and plane > 0 else None for plane in (near, far))
+    if has_square_pixels:
+        fov = math.degrees(2 * math.atan(height / 2 / distance))
+        return camera.with_lens(Perspective(fov, shift_x=x / width, shift_y=y / height, near=near, far=far))
+    near = near or min(distance, far or distance) / 2
+    left, right, bottom, top = (edge * near / distance for edge in (left, right, bottom, top))
+    return camera.with_lens(Frustum(left=left, right=right, bottom=bottom, top=top, near=near, far=far))
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,6 @@ class Parts:
     scales: Numbers
     shears: Numbers
     order: str = "xyz"
-    intrinsic: bool = False
 
     @classmethod
     def of(cls, matrix: Mat4) -> Self:
@@ -84,11 +87,11 @@ class Parts:
     @property
     def matrix(self) -> Mat4:
         angles = np.radians([self.degrees["xyz".index(axis)] for axis in self.order])
-        rotation = geometry.rotation_from_euler(angles, self.order, intrinsic=self.intrinsic)
+        rotation = geometry.rotation_from_euler(angles, self.order)
         shear = geometry.shear(**dict(zip(SHEARS, self.shears, strict=True)))
         return geometry.translation(self.translation) @ rotation @ shear @ geometry.scaling(self.scales)
 
     @property
     def rotation_formula(self) -> str:
         """The rotation as a product, such as "Rz Ry Rx"."""
-        return " ".join(f"R{axis}" for axis in (self.order if self.intrinsic else self.order[::-1]))
+        return " ".join(f"R{axis}" for axis in self.order[::-1])

@@ -1,7 +1,9 @@
 """What the GPU does with a point, to set beside what the CPU predicts."""
 
 import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,10 +11,13 @@ from viewer import geometry
 from viewer.camera import Camera
 from viewer.geometry import Floats, Mat4, Vec3
 from viewer.inspector.vertices import Vertex
+from viewer.render.frame import Frame
 from viewer.render.look import Look
-from viewer.render.renderer import Renderer
 from viewer.render.shot import Shot
 from viewer.scene import Mesh, Node, Scene
+
+Draw: TypeAlias = Callable[[Shot, Iterable[str], Sequence[int] | None], Frame]
+"""Renders some outputs of a shot, or of a region of it: a renderer's way in, or a window's."""
 
 _SEARCH = 16
 """How many pixels around the predicted one are drawn and searched."""
@@ -37,14 +42,14 @@ class Readback:
     scene_depth: float = math.inf
 
 
-def read_back(renderer: Renderer, point: Vec3, world_from_model: Mat4, shot: Shot) -> Readback:
+def read_back(draw: Draw, point: Vec3, world_from_model: Mat4, shot: Shot) -> Readback:
     """Draw the point alone through the shot's camera, whose near and far are given; then look at the scene there."""
     camera = shot.camera
     predicted = np.nan_to_num(camera.project(geometry.transform_points(world_from_model, point))[:2])
     alone = Scene([Node(Mesh(np.array([point]), points=[0]), world_from_model)])
     look = Look(point_size=1 if camera.distortion is None else 3)
     region = _around(predicted, _SEARCH, camera)
-    frame = renderer._render(Shot(alone, camera, look, samples=1), ("depth", "window_depth"), region)
+    frame = draw(Shot(alone, camera, look, samples=1), ("depth", "window_depth"), region)
     assert frame.depth is not None and frame.window_depth is not None
     rows, columns = np.nonzero(np.isfinite(frame.depth))
     if not len(rows):
@@ -52,16 +57,16 @@ def read_back(renderer: Renderer, point: Vec3, world_from_model: Mat4, shot: Sho
     middle = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()
     row, column = int(rows[middle]), int(columns[middle])
     pixel = (region[0] + column, region[1] + row)
-    there = renderer._render(replace(shot, samples=1), ("depth", "object_id"), (*pixel, 1, 1))
+    there = draw(replace(shot, samples=1), ("depth", "object_id"), (*pixel, 1, 1))
     assert there.depth is not None and there.object_id is not None
     depths = float(frame.depth[row, column]), float(frame.window_depth[row, column])
     return Readback(pixel, *depths, int(there.object_id[0, 0]), float(there.depth[0, 0]))
 
 
-def pick_vertex(renderer: Renderer, shot: Shot, pixel: tuple[float, float]) -> Vertex | None:
+def pick_vertex(draw: Draw, shot: Shot, pixel: tuple[float, float]) -> Vertex | None:
     """Return the nearest corner of the element that the shot shows at a pixel, or within a few pixels of it."""
     region = _around(np.array(pixel), math.ceil(_REACH * shot.staging.pixel_ratio), shot.camera)
-    frame = renderer._render(shot, ("object_id", "face_id"), region)
+    frame = draw(shot, ("object_id", "face_id"), region)
     assert frame.object_id is not None and frame.face_id is not None
     rows, columns = np.nonzero(frame.object_id >= 0)
     if not len(rows):

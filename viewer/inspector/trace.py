@@ -18,7 +18,7 @@ from viewer.inspector.volume import distances_of, planes_of
 
 if TYPE_CHECKING:
     from viewer.inspector.diagnosis import Finding
-    from viewer.inspector.readback import Readback
+    from viewer.inspector.readback import Draw, Readback
     from viewer.render.renderer import Renderer
     from viewer.scene import Scene
 
@@ -89,13 +89,11 @@ class Trace:
         return column, row
 
     def comparison(self) -> list[tuple[str, str, str]]:
-        """Return rows of a name, the CPU's prediction and the GPU's reading; none if the GPU was not asked."""
+        """Return rows of a name, the CPU's prediction and the GPU's reading, which is blank if it was not asked."""
         gpu = self.gpu
-        if gpu is None:
-            return []
         predicted = ["{}, {}".format(*self.pixel_index), number(self.depth, 7), number(self.window[2], 7)]
-        read = ["clipped"] * 3
-        if gpu.pixel is not None and gpu.depth is not None and gpu.window_depth is not None:
+        read = ["" if gpu is None else "clipped"] * 3
+        if gpu and gpu.pixel is not None and gpu.depth is not None and gpu.window_depth is not None:
             read = ["{}, {}".format(*gpu.pixel), number(gpu.depth, 7), number(gpu.window_depth, 7)]
         names = ("column, row", "depth", "window depth")
         return list(zip(names, predicted if self.visible else ["clipped"] * 3, read, strict=True))
@@ -174,7 +172,7 @@ def explain(
         said = any(found.hints for found in findings)
         notes = tuple(note for note in trace.notes if not (said and "into view" in note))
         trace = replace(trace, diagnosis=findings, notes=notes)
-    return trace if renderer is None else checked(trace, renderer, scene, time, animation)
+    return trace if renderer is None else checked(trace, renderer._render, scene, time, animation)
 
 
 def follow(model: Floats, world_from_model: Mat4, camera: Camera, occupied: tuple[float, float] | None = None) -> Trace:
@@ -206,7 +204,7 @@ def follow(model: Floats, world_from_model: Mat4, camera: Camera, occupied: tupl
 
 
 def checked(
-    trace: Trace, renderer: "Renderer", scene: "Scene | None", time: float | None = None, animation: int | str = 0
+    trace: Trace, draw: "Draw", scene: "Scene | None", time: float | None = None, animation: int | str = 0
 ) -> Trace:
     """Return the trace with the GPU's reading."""
     from viewer.inspector.readback import read_back
@@ -214,7 +212,7 @@ def checked(
     from viewer.scene import Scene
 
     shot = Shot(scene or Scene(), trace.camera, time=time, animation=animation)
-    gpu, notes = read_back(renderer, trace.model, trace.world_from_model, shot), trace.notes
+    gpu, notes = read_back(draw, trace.model, trace.world_from_model, shot), trace.notes
     # The pixel's centre is not the point, so a steep face through the point is a little nearer there.
     if trace.depth - gpu.scene_depth > 8 * Sight(trace.camera).pixel_width(trace.depth):
         notes = (f"Object {gpu.object_id} hides it, at depth {number(gpu.scene_depth)}.", *notes)

@@ -68,7 +68,7 @@ def with_room(camera: Camera, nearest: float, farthest: float) -> Camera:
     if farthest <= 0:
         nearest, farthest = -farthest, -nearest or 1.0
     depth = max(farthest - nearest, 0.3 * farthest)
-    near = _rounded(max(nearest - 0.75 * depth, 0.55 * nearest, farthest / 20), math.floor)
+    near = _rounded(max(nearest - 1.2 * depth, 0.5 * nearest, farthest / 20), math.floor)
     far = _rounded(farthest + 0.1 * depth, math.ceil)
     if lens.near is None and 0 < nearest < near:
         near = _rounded(nearest, math.floor)

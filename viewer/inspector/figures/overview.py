@@ -15,7 +15,7 @@ _MATRIX_TOP = 726
 def overview(canvas: Canvas, topic: Topic) -> None:
     journey, palette = topic.journey(), canvas.palette
     index = journey.index(topic.stage)
-    picture = near_picture(topic.renderer, topic.scaled(canvas), journey, palette.volume)
+    picture = near_picture(topic.renderer._render, topic.scaled(canvas), palette)
     outside = Outside(journey, index, palette, picture, topic.trace)
     box = _OUTSIDE
     if findings := topic.trace.diagnosis:

@@ -6,13 +6,14 @@ import numpy as np
 
 from viewer import geometry
 from viewer.camera import PROJECTIONS, Camera, projection_camera
+from viewer.inspector.cast import still_mesh
 from viewer.inspector.figures.canvas import HEIGHT, MARGIN, WIDTH, Box, Canvas
 from viewer.inspector.figures.topic import Topic
 from viewer.inspector.journey import Journey
 from viewer.inspector.matrices import matrices_of, step_of
 from viewer.inspector.normals import needles, sampled_normals
 from viewer.inspector.notation import vector
-from viewer.inspector.outside import Cast, Outside, near_picture, outside_camera
+from viewer.inspector.outside import Outside, near_picture, outside_camera
 from viewer.inspector.palette import fractions
 from viewer.inspector.sketch import Sketch
 from viewer.render.shot import Staging
@@ -47,7 +48,7 @@ def derivation_sheet(canvas: Canvas, topic: Topic) -> None:
 
 def _panels(canvas: Canvas, topic: Topic, journey: Journey, *, with_steps: bool) -> None:
     palette = canvas.palette
-    picture = near_picture(topic.renderer, topic.scaled(canvas), journey, palette.volume)
+    picture = near_picture(topic.renderer._render, topic.scaled(canvas), palette)
     for index, (stage, cell) in enumerate(zip(journey.stages, _cells(len(journey.stages), 2, 16), strict=True)):
         box = Box(cell.x, cell.y + 52, cell.width, cell.height - 52)
         has_step = with_steps and index > 0
@@ -80,7 +81,7 @@ def normals_figure(canvas: Canvas, topic: Topic) -> None:
     if error < 0.05:
         remark = "This T only turns and scales evenly, so both agree. An uneven scale or a shear would part them."
     canvas.heading("Normals go by the inverse transpose", remark)
-    alone = Scene([Node(Cast.of(topic.pose).mesh(topic.placement), matrix)], up=topic.shot.scene.up)
+    alone = Scene([Node(still_mesh(topic.pose, topic.placement), matrix)], up=topic.shot.scene.up)
     feet = geometry.transform_points(matrix, normals.points)
     # The error is greatest in the plane of the longest and the shortest axis, so that is seen square on.
     back = np.linalg.svd(matrix[:3, :3])[0][:, 1]

@@ -1,0 +1,79 @@
+"""What the user has chosen in the inspector."""
+
+import time
+from dataclasses import dataclass, field
+
+from viewer.geometry import Mat4
+from viewer.inspector.parameters import Parts
+from viewer.inspector.vertices import Vertex
+from viewer.scene import Node
+
+_STAGES_A_SECOND = 0.8
+_LONGEST_JUMP_SECONDS = 1.6
+
+
+class Slider:
+    """A position among the stages, which can glide to another, slowing at each stage on the way."""
+
+    def __init__(self, position: float) -> None:
+        self.position = position
+        self._glide: tuple[float, float, float, float] | None = None
+
+    @property
+    def is_gliding(self) -> bool:
+        return self._glide is not None
+
+    def put(self, position: float) -> None:
+        self.position, self._glide = position, None
+
+    def glide(self, goal: int, *, is_tour: bool = False) -> None:
+        seconds = abs(goal - self.position) / _STAGES_A_SECOND
+        seconds = 2 * seconds if is_tour else min(0.6 * seconds, _LONGEST_JUMP_SECONDS)
+        self._glide = (self.position, goal, time.monotonic(), seconds) if seconds else None
+
+    def tick(self) -> None:
+        if self._glide is None:
+            return
+        start, goal, began, seconds = self._glide
+        if (share := (time.monotonic() - began) / seconds) >= 1:
+            self.put(goal)
+            return
+        whole, part = divmod(start + share * (goal - start), 1)
+        self.position = whole + (part * part * (3 - 2 * part) if start == int(start) else part)
+
+
+class Edits:
+    """Changes to nodes' transforms. The scene may be a caller's, so they are all taken back in the end."""
+
+    def __init__(self) -> None:
+        self._originals: dict[Node, Mat4] = {}
+        self._parts: dict[Node, Parts] = {}
+
+    def parts_of(self, node: Node) -> Parts:
+        return self._parts.get(node) or Parts.of(node.transform)
+
+    def apply(self, node: Node, parts: Parts) -> None:
+        original, node.transform = node.transform, parts.matrix
+        self._originals.setdefault(node, original)
+        self._parts[node] = parts
+
+    def undo(self) -> None:
+        for node, transform in self._originals.items():
+            node.transform = transform
+        self._originals, self._parts = {}, {}
+
+
+@dataclass(eq=False)
+class Choices:
+    """`node` is the one whose transform is edited: the vertex's own, or one above it."""
+
+    vertex: Vertex | None = None
+    node: Node | None = None
+    slider: Slider = field(default_factory=lambda: Slider(1))
+    edits: Edits = field(default_factory=Edits)
+    derivation: bool = False
+    right_handed: bool = False
+    tab: str = "trace"
+    right_normals: bool = True
+    wrong_normals: bool = True
+    lights_by_transform: bool = False

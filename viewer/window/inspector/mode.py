@@ -1,0 +1,156 @@
+"""The inspector's mode: it keeps the study up to date, lays out the parts, and hands them the pointer."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from slimgui import imgui
+
+from viewer.inspector.outside import Outside
+from viewer.inspector.palette import DARK
+from viewer.inspector.vertices import Vertex, telling_vertex
+from viewer.scene import Node
+from viewer.scene.layout import Layout, walk
+from viewer.scene.pose import Pose
+from viewer.window import widgets
+from viewer.window.events import Pointer, Rect
+from viewer.window.inspector import tabs, views
+from viewer.window.inspector.choices import Choices
+from viewer.window.inspector.drawing import panel
+from viewer.window.inspector.layout import Places, lay_out
+from viewer.window.inspector.matrices import draw_matrices
+from viewer.window.inspector.parameters import Parameters
+from viewer.window.inspector.stages import draw_stages
+from viewer.window.inspector.study import Study
+from viewer.window.likeness import Likeness
+from viewer.window.navigation import Navigator
+
+if TYPE_CHECKING:
+    from viewer.window.app import App
+
+_MATRIX_OF_STAGE = {"model": "", "world": "M", "view": "V", "viewport": ""}
+
+
+class Inspector:
+    """Dragging in the picture moves the user's camera, as the keys do; dragging in the outside view orbits that."""
+
+    def __init__(self, app: "App") -> None:
+        self._app = app
+        self.choices = Choices()
+        self.outside_view, self.picture = views.OutsideView(app), app.new_pane()
+        self.study: Study | None = None
+        self.outside: Outside | None = None
+        self._parameters = Parameters(app, self.choices)
+        self._likeness: Likeness | None = None
+        self._layout: Layout | None = None
+        self._selection: Node | None = None
+        self._pressed: dict[object, bool] = {}  # for each button that is down, whether that was in the picture
+
+    @property
+    def navigator(self) -> Navigator:
+        return self._app.navigator
+
+    def close(self) -> None:
+        self.choices.edits.undo()
+
+    def pointer(self, event: Pointer) -> None:
+        is_in_picture = next(iter(self._pressed.values()), self.picture.rect.contains(event.position))
+        pane = self.picture if is_in_picture else self.outside_view.pane
+        if not (self._pressed or pane.rect.contains(event.position)):
+            return
+        if event.kind == "press":
+            self._pressed[event.button] = is_in_picture
+        elif event.kind == "release":
+            self._pressed.pop(event.button, None)
+        self.navigator.pointer(event, pane) if is_in_picture else self.outside_view.pointer(event)
+        is_click = event.button == "left" and event.clicks == 1
+        if is_click and self.study is not None and (vertex := views.picked(self._app, pane, event.position)):
+            self._choose(vertex, self.study.pose)
+
+    def _choose(self, vertex: Vertex | None, pose: Pose, node: Node | None = None) -> None:
+        layout = pose.layout
+        own = None if vertex is None else layout.nodes[layout.placement_nodes[vertex.placement]]
+        self.choices.vertex, self.choices.node = vertex, own and (node or own)
+
+    def _studied(self) -> Study:
+        app, choices = self._app, self.choices
+        camera, _ = self.navigator.camera_in(Rect(0, 0, *self.navigator.rig.camera.size))
+        shot = app.shot(camera)
+        by_transform = choices.lights_by_transform and choices.tab == "normals"
+        shot = replace(shot, staging=replace(shot.staging, highlight=frozenset(), normals_by_transform=by_transform))
+        pose, selection = shot.scene.pose(shot.time, shot.animation), app.state.selection
+        if pose.layout is not self._layout:
+            self._parameters = Parameters(app, choices)
+        if pose.layout is not self._layout or selection not in (None, self._selection):
+            placement = _placement_under(selection, pose)
+            self._choose(telling_vertex(pose, camera, placement), pose, None if placement is None else selection)
+        self._layout, self._selection, likeness = pose.layout, selection, Likeness(shot)
+        if self.study is None or likeness != self._likeness or choices.vertex != self.study.vertex:
+            self.study, self._likeness = Study(shot, pose, choices.vertex, self.study), likeness
+        return self.study
+
+    def _outside(self, study: Study) -> Outside:
+        choices, known = self.choices, self.outside
+        journey = study.journey(derivation=choices.derivation, right_handed=choices.right_handed)
+        choices.slider.position = min(choices.slider.position, len(journey.stages) - 1)
+        normals = study.normals if choices.tab == "normals" else None
+        arrows = (choices.right_normals, choices.wrong_normals)
+        wanted = Outside(journey, choices.slider.position, DARK, study.picture, study.trace, normals, arrows)
+        self.outside = known if known is not None and known.is_like(wanted) else wanted
+        return self.outside
+
+    def draw(self, area: Rect) -> None:
+        app, choices = self._app, self.choices
+        choices.slider.tick()
+        study = self._studied()
+        if (seconds := study.advance(app.screen.render)) is not None:
+            app.alarm.within(seconds)
+        places = lay_out(area, study.camera.size, with_panels=app.state.shows_interface)
+        views.draw_picture(self.picture, study, places.picture, has_caption=places.tabs is not None)
+        try:
+            self.outside_view.draw(self._outside(study), study, places.outside)
+        except ValueError as error:
+            self.outside = None
+            views.draw_messages([f"{str(error).capitalize()}.", *map(str, study.findings or ())], places.outside)
+        self._draw_panels(study, places)
+        if choices.slider.is_gliding:
+            app.alarm.within(0)
+
+    def _draw_panels(self, study: Study, places: Places) -> None:
+        app, choices, outside = self._app, self.choices, self.outside
+        stage = "" if outside is None else outside.moment.stage.name
+        active = _MATRIX_OF_STAGE.get(stage, "P")
+        pages = {
+            "trace": lambda: tabs.draw_trace(study, stage),
+            "normals": lambda: tabs.draw_normals(study, choices),
+            "depth": lambda: tabs.draw_depth(study),
+        }
+        if places.parameters:
+            with panel("parameters", places.parameters):
+                self._parameters.draw(study)
+        else:
+            pages["edit"] = lambda: self._parameters.draw(study)
+        if places.matrices:
+            with panel("matrices", places.matrices, scrolls=False):
+                draw_matrices(app, study, active, is_stacked=False)
+        else:
+            pages["matrices"] = lambda: draw_matrices(app, study, active, is_stacked=True)
+        if places.stages and outside:
+            with panel("stages", places.stages, scrolls=False):
+                draw_stages(choices, outside.journey.stages)
+        if places.tabs:
+            with panel("tabs", places.tabs, scrolls=False):
+                choices.tab = widgets.segments("tab", list(pages), choices.tab) or choices.tab
+                choices.tab = choices.tab if choices.tab in pages else "trace"
+                imgui.begin_child(choices.tab)
+                pages[choices.tab]()
+                imgui.end_child()
+
+
+def _placement_under(node: Node | None, pose: Pose) -> int | None:
+    """Return the largest placement that is shown of a node or of those below it."""
+    layout = pose.layout
+    if node is None or node not in layout.index_of:
+        return None
+    below = np.isin(layout.placement_nodes, [layout.index_of[each] for each in walk([node])[0]]) & pose.shown
+    return int(np.where(below, np.ptp(pose.world_boxes, axis=1).max(axis=1), -1).argmax()) if below.any() else None

@@ -1,0 +1,114 @@
+"""The two views: the scene from outside, under an orbit of its own, and the camera's picture."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from slimgui import imgui
+
+from viewer.camera import Camera
+from viewer.inspector.labels import placed
+from viewer.inspector.matrices import step_of
+from viewer.inspector.notation import typeset
+from viewer.inspector.outside import Outside, first_orbit, following
+from viewer.inspector.palette import DARK
+from viewer.inspector.readback import pick_vertex
+from viewer.inspector.vertices import Vertex
+from viewer.window import theme
+from viewer.window.events import Point, Pointer, Rect
+from viewer.window.inspector.drawing import SMALL, Grid, font_size, symbol, tint
+from viewer.window.inspector.study import Study
+from viewer.window.pane import Pane
+from viewer.window.theme import packed, px
+from viewer.window.tools.sketch import dot
+
+if TYPE_CHECKING:
+    from viewer.window.app import App
+
+_HALO = ((-1, 0), (1, 0), (0, -1), (0, 1))
+
+
+def picked(app: "App", pane: Pane, position: Point) -> Vertex | None:
+    return None if pane.shot is None else pick_vertex(app.screen.render, pane.shot, pane.to_pixel(position))
+
+
+class OutsideView:
+    def __init__(self, app: "App") -> None:
+        self._app = app
+        self.pane = app.new_pane()
+        # The orbit is in shown space, where a pick's world point means nothing. A pane without a shot picks nothing.
+        self._handle = app.new_pane()
+        self.navigator = app.new_navigator(first_orbit((4, 3)), ((-1,) * 3, (1,) * 3), (0, 1, 0))
+
+    def pointer(self, event: Pointer) -> None:
+        self.navigator.pointer(event, self._handle)
+        if event.clicks == 2:
+            self.navigator.set_camera(first_orbit(self.pane.rect.size), (0, 0, 0), smoothly=True)
+
+    def draw(self, outside: Outside, study: Study, rect: Rect) -> None:
+        self._handle.rect = rect
+        camera = following(outside.journey, outside.position, self.navigator.camera_in(rect)[0], px(50))
+        self.pane.show(outside.shot(study.shot, camera), rect)
+        drawn = imgui.get_background_draw_list()
+        drawn.push_clip_rect(rect[:2], rect.end)
+        _draw_labels(outside, camera, rect)
+        _draw_heading(outside, rect)
+        drawn.pop_clip_rect()
+        draw_messages([str(found) for found in study.findings or ()], rect)
+
+
+def _draw_labels(outside: Outside, camera: Camera, rect: Rect) -> None:
+    drawn = imgui.get_background_draw_list()
+    labels = [label._replace(text=typeset(label.text)) for label in outside.diagram.sketch.labels]
+    for label, (x, y), (left, top) in placed(labels, camera, imgui.calc_text_size, px(5)):
+        if label.dot:
+            dot((rect.x + x, rect.y + y), (*tint(label.color)[:3], label.opacity), 4.5 * label.dot)
+        left, top = round(rect.x + left), round(rect.y + top)
+        for across, down in _HALO:
+            drawn.add_text((left + px(across), top + px(down)), packed(tint(DARK.paper), label.opacity), label.text)
+        drawn.add_text((left, top), packed(tint(label.color), label.opacity), label.text)
+
+
+def _draw_heading(outside: Outside, rect: Rect) -> None:
+    """The stage's name, and the matrix of its step unless that is among those always shown."""
+    drawn, moment, stages = imgui.get_background_draw_list(), outside.moment, outside.journey.stages
+    x, y, room = rect.x + px(12), rect.y + px(9), rect.width - px(24)
+    step = step_of(stages, int(np.ceil(moment.position)))
+    if step.symbol not in ("", "M", "V") and rect.width > px(440):
+        with font_size(SMALL):
+            grid = Grid(step)
+            left = rect.end[0] - px(12) - grid.width
+            grid.draw(drawn, (left, y + px(3)), grid.width, theme.ACCENT)
+        symbol(drawn, (round(left) - px(18), y + px(30)), step, theme.ACCENT)
+        room -= round(grid.width) + px(30)
+    with font_size(theme.FONT_SIZE + 5):
+        drawn.add_text((x, y), packed(theme.TEXT), moment.stage.title)
+    _wrapped(moment.stage.remark, (x, y + px(26)), room, theme.DIM)
+
+
+def _wrapped(text: str, place: Point, width: float, color: theme.Color) -> None:
+    font, size = imgui.get_font(), imgui.get_font_size()
+    imgui.get_background_draw_list().add_text(font, size, place, packed(color), typeset(text), width)
+
+
+def draw_messages(texts: list[str], rect: Rect) -> None:
+    """Write what is wrong along the bottom of a view."""
+    if not texts:
+        return
+    text, width = "\n".join(texts), rect.width - px(24)
+    with font_size(SMALL + 1):
+        top = rect.end[1] - imgui.calc_text_size(typeset(text), wrap_width=width)[1] - px(16)
+        imgui.get_background_draw_list().add_rect_filled((rect.x, top), rect.end, packed(theme.INK, 0.85))
+        _wrapped(text, (rect.x + px(12), top + px(8)), width, theme.WARNING)
+
+
+def draw_picture(pane: Pane, study: Study, rect: Rect, *, has_caption: bool) -> None:
+    camera = study.camera
+    pane.show(replace(study.shot, camera=camera.resized(rect.size)), rect)
+    if study.trace is not None and study.trace.visible:
+        x, y = (study.trace.pixel / camera.size * rect.size + rect[:2]).tolist()
+        dot((x, y), tint(DARK.trace), 4.5)
+    with font_size(SMALL):
+        caption = "The camera's picture, {} \u00d7 {}".format(*camera.size)
+        if has_caption and imgui.calc_text_size(caption)[0] < rect.width:
+            imgui.get_background_draw_list().add_text((rect.x, rect.y - px(18)), packed(theme.DIM), caption)
