@@ -11,6 +11,7 @@ from support.shapes import ONE_SIDED, box, crowd, scene_of, sphere
 
 import viewer
 from viewer import Camera, Material, Mesh, Node, Scene, geometry as g
+from viewer.render import painter
 from viewer.render.shot import Shot, Staging
 from viewer.render.view import Region
 
@@ -43,6 +44,15 @@ def test_a_clustered_mesh_under_every_lens(renderer, plodder, kind):
     mirror = -1 if LENS_KINDS.index(kind) % 2 else 1
     scene = scene_of(Node(LARGE, g.translation((1, 0, 0)) @ g.shear(xy=0.5) @ g.scaling((2 * mirror, 3, 1.5))))
     assert_culling_only_saves(renderer, plodder, scene, random_camera(kind), 0.8)
+
+
+@pytest.mark.parametrize("portion", [32 * 40, 16_384])
+def test_no_view_of_an_orbit_loses_a_portion_of_its_ranges(renderer, plodder, monkeypatch, portion):
+    # Portions that are small make it common for one to end exactly where a range does.
+    monkeypatch.setattr(painter, "_ELEMENTS_PER_FLUSH", portion)
+    scene = scene_of(LARGE)
+    for camera in viewer.sphere_cameras(scene, 12, size=(64, 48)):
+        assert_culling_only_saves(renderer, plodder, scene, camera, 0.8, ("color", "depth"), samples=1)
 
 
 @pytest.mark.parametrize("is_inside_out", [False, True])

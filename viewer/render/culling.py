@@ -110,4 +110,5 @@ def _ranges(
             forbidden_before = np.concatenate([[0], np.cumsum(~allowed)])
             is_kept |= forbidden_before[begins[1:]] > forbidden_before[ends[:-1]]
         begins, ends = begins[np.append(True, is_kept)], ends[np.append(is_kept, True)]
-    return starts[begins], starts[ends] - starts[begins]
+    counts = starts[ends] - starts[begins]
+    return starts[begins][counts > 0], counts[counts > 0]  # a draft may have left nothing of a piece

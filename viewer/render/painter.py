@@ -193,6 +193,7 @@ def _portions(draw: Draw) -> list[tuple[Any, Any]]:
         return [(draw.firsts, draw.counts)]
     cuts = np.arange(step, before[-1], step)
     edges = np.sort(np.concatenate([before, cuts]))
+    edges = edges[np.diff(edges, prepend=-1) > 0]  # Mesa drops a whole multi-draw whose first range is empty
     owners = before.searchsorted(edges[:-1], side="right") - 1
     firsts, counts = draw.firsts[owners] + edges[:-1] - before[owners], np.diff(edges)
     places = [0, *edges.searchsorted(cuts).tolist(), len(counts)]
