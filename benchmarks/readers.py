@@ -2,7 +2,7 @@
 
     python benchmarks/readers.py [--large]
 
-Each row is the best of up to three fresh processes: the seconds from just after `import numpy` to having the arrays, the
+Each row is the best of up to three fresh processes: the time from just after `import numpy` to having the arrays, the
 reader's own imports included, and the peak memory. Libraries that are not installed are skipped:
 `pip install tinyobjloader==2.0.0rc13 assimp-py pyminiply pysimdjson`. --large adds ten times the size, for ours alone.
 """

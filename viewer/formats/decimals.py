@@ -1,4 +1,4 @@
-"""Many decimal numbers at once, eight digits to a 64-bit word: ten times as fast as `np.fromstring`.
+"""Many decimal numbers at once, eight digits to a 64-bit word: several times as fast as `np.fromstring` on floats.
 
 The digit arithmetic is from Lemire, "Number Parsing at a Gigabyte per Second" (2021). A mantissa below 2^53 and a power
 of ten up to 10^22 are both exact, so one multiplication or division rounds as `float` does (Clinger 1990).

@@ -1,4 +1,4 @@
-"""Finding equal rows with a hash table, in linear time: a tenth of what `np.unique` takes to sort them."""
+"""Finding equal rows with a hash table, in linear time and a piece at a time, where `np.unique` would sort them all."""
 
 from typing import Any
 

@@ -50,7 +50,7 @@ def scan(source: Source, parse: Callable[[bytes], T], *, skip: int = 0) -> Itera
 
 
 def keep_freed_memory() -> None:
-    """Stop glibc from returning each piece's temporaries to the system, which costs a third of a load in page faults.
+    """Stop glibc from returning each piece's temporaries to the system, only to fault them in again.
 
     It keeps up to twice the largest block yet freed: see "dynamic mmap threshold" in mallopt(3).
     """

@@ -68,10 +68,9 @@ def test_smoothing_groups():
 
 
 def test_a_uv_seam_is_no_crease():
-    mesh = only_mesh(obj("vt 0 0\nvt 1 1\nf 1/1 2/1 3/1\nf 1/2 3/2 4/2\n"))
-    normals = at_corners(mesh, "normals")
-    mean = area_vectors(TWO_TRIANGLES).sum(axis=0)
-    np.testing.assert_allclose(normals[:, 0], [mean / np.linalg.norm(mean)] * 2, atol=1e-6)
+    roof = "v 0 0 0\nv 0 1 0\nv 4 0 -1\nv -4 0 -1\nvt 0 0\nvt 1 1\nf 1/1 3/1 2/1\nf 1/2 2/2 4/2\n"
+    normals = at_corners(only_mesh(read("a.obj", roof)), "normals")
+    np.testing.assert_allclose(normals[:, 0], [[0, 0, 1]] * 2, atol=1e-6)
 
 
 def test_useless_normals_are_left_to_the_renderer():

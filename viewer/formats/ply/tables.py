@@ -48,7 +48,7 @@ def read_tables(source: Source, header: Header) -> dict[str, Table]:
 
 
 def _contents(source: Source) -> memoryview:
-    """NumPy asks for huge pages, which halves the time that `source.data` would take."""
+    """NumPy asks for huge pages, so this has fewer page faults than `source.data`."""
     data = np.empty(source.size, np.uint8).data
     with source.open() as stream:
         return data[: stream.readinto(data)]  # type: ignore[attr-defined]
