@@ -9,8 +9,7 @@ from support import collada_files
 from support.gltf_files import everything, one_triangle
 
 from viewer.errors import FileError
-from viewer.formats import gltf as gltf_reader
-from viewer.formats import limits
+from viewer.formats import gltf as gltf_reader, limits
 from viewer.formats.detection import detect
 from viewer.formats.loading import load
 from viewer.formats.source import Source
