@@ -17,7 +17,7 @@ import numpy as np
 from support.display import require
 
 from viewer.cli import view
-from viewer.window.show import opened
+from viewer.window.opening import opened
 
 BUTTONS = {"left": 1, "middle": 2, "right": 3}
 

@@ -10,7 +10,7 @@ from viewer.cli.messages import complain
 from viewer.cli.model_flags import add_model_flags, load_model
 from viewer.window.launch import Launch
 from viewer.window.settings import NAVIGATIONS, Settings, load_settings
-from viewer.window.show import opened, user_settings
+from viewer.window.opening import opened, user_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

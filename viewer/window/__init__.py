@@ -1,1 +1,5 @@
-"""The desktop viewer. The only package that imports glfw and Dear ImGui; `app.App` is where its parts meet."""
+"""The desktop viewer. The only package that imports glfw and Dear ImGui, which it does when a window is opened."""
+
+from viewer.window.opening import show
+
+__all__ = ["show"]
