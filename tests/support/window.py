@@ -35,6 +35,22 @@ class Window:
     def __init__(self, app):
         self.app = app
 
+    def find(self, label, across=0.5):
+        """Return a place on the control whose ImGui label starts or ends so, this share of the way across it."""
+        with _controls_seen() as boxes:
+            self.pixels()
+        matches = [box for name, box in boxes.items() if name.startswith(label) or name.endswith(label)]
+        assert matches, f"there is no {label!r} among {list(boxes)}"
+        (left, top), (right, bottom) = matches[0]
+        return left + across * (right - left), (top + bottom) / 2
+
+    def press(self, label, across=0.5):
+        self.click(self.find(label, across))
+
+    def place_of(self, point):
+        """Return where a point of the world is in the window."""
+        return self.app.viewing.pane.to_window(point)[:2]
+
     def xdotool(self, *words, settle=True):
         subprocess.run(["xdotool", *map(str, words)], check=True)
         if settle:
@@ -51,12 +67,16 @@ class Window:
         end = time.monotonic() + seconds
         self.run_until(lambda: time.monotonic() > end)
 
+    def catch_up(self):
+        """Handle the input that has been sent so far."""
+        with self._current():
+            _ = self.app.host.size  # a round trip, after which the server has sent all that came before
+            self.app.step(0)
+
     def settle(self):
         """Run until loads, transitions and drafts are over. An animation that plays is left playing."""
         app = self.app
-        with self._current():
-            _ = app.host.size  # a round trip, after which the server has sent all that came before
-            app.step(0)
+        self.catch_up()
         self.run_until(lambda: app.host.should_close or app.state.playback.is_playing or app.is_at_rest)
 
     @contextmanager
@@ -70,10 +90,12 @@ class Window:
 
     def keys(self, *chords):
         """Press chords by xdotool's names, such as "ctrl+c" and "Return"."""
-        self.xdotool("key", "--delay", 0, *chords)
+        self.xdotool("key", "--delay", 4, *chords)  # glfw drops a second press within the same millisecond
 
     def type(self, text):
-        self.xdotool("type", "--delay", 1, "--", text)
+        """Type a line, and press Enter."""
+        self.xdotool("type", "--delay", 4, "--", text, settle=False)
+        self.keys("Return")
 
     def move(self, position):
         self.xdotool("mousemove", int(position[0]), int(position[1]))
@@ -124,3 +146,23 @@ def driven(display, *words):
                 yield window
             finally:
                 app.host.make_current()
+
+
+@contextmanager
+def _controls_seen():
+    """Yield a dict that gets the corners of each ImGui control, by its label, as it is drawn."""
+    from slimgui import imgui
+
+    places = {}
+
+    def noting(draw):
+        def noted(label, *arguments, **options):
+            result = draw(label, *arguments, **options)
+            places[label] = np.array([imgui.get_item_rect_min(), imgui.get_item_rect_max()])
+            return result
+
+        return noted
+
+    names = ("button", "checkbox", "selectable", "slider_float", "drag_float", "drag_float2", "invisible_button")
+    with mock.patch.multiple(imgui, **{name: noting(getattr(imgui, name)) for name in (*names, "begin_combo")}):
+        yield places

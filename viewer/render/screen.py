@@ -1,7 +1,8 @@
 """The renderer as a window needs it: pictures that stay on the GPU, and putting them on the screen."""
 
 import ctypes
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import moderngl
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from viewer.camera import Size
+from viewer.render import gl
 from viewer.render.device import BorrowedContext, Device, DeviceInfo
 from viewer.render.flat import FlatMesh, FlatPainter
 from viewer.render.frame import Frame
@@ -22,17 +24,22 @@ _READ_PIXELS = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)(None, *[ctypes.c
 _RGBA, _UNSIGNED_BYTE = 0x1908, 0x1401
 
 
+class GaveWayError(Exception):
+    """See `Screen.giving_way`."""
+
+
 class Picture:
     """A shot's colour, kept on the GPU until it is drawn again or dropped."""
 
     def __init__(self) -> None:
         self.framebuffer: Any = None
 
-    def resize(self, ctx: Any, size: Size) -> None:
+    def of_size(self, ctx: Any, size: Size) -> Any:
         if self.framebuffer is None or self.framebuffer.size != size:
             texture = ctx.texture(size, 4)
             texture.repeat_x = texture.repeat_y = False
             self.framebuffer = ctx.framebuffer([texture])
+        return self.framebuffer
 
 
 class Backdrop(NamedTuple):
@@ -73,14 +80,39 @@ class Screen:
         """Draw into `picture`, and return only when that is done, so that the caller can time it."""
         ctx, size = self._device.ctx, shot.camera.size
         with self._renderer._drawing() as pipeline:
-            picture.resize(ctx, size)
             take = pipeline.begin(shot) if shot.camera.distortion is None else None
             if take is None or max(size) * take.sampling.scale > self.info.max_size:
-                picture.framebuffer.color_attachments[0].write(self.render(shot, ["color"]).color)
+                pixels = self.render(shot, ["color"]).color
+                picture.of_size(ctx, size).color_attachments[0].write(pixels)
             else:
                 drawn = pipeline.draw(take, Region(0, 0, *size), ["color"])["color"]
-                ctx.copy_framebuffer(picture.framebuffer, drawn.framebuffer)
+                ctx.copy_framebuffer(picture.of_size(ctx, size), drawn.framebuffer)
             ctx.finish()
+
+    @contextmanager
+    def giving_way(self, should_stop: Callable[[], bool]) -> Iterator[None]:
+        """Let what is drawn in the block end early, with GaveWayError, and with its picture left as it was.
+
+        Only a software rasteriser takes seconds over a picture. It is fed in portions, and asks after each.
+        """
+        ctx, functions = self._device.ctx, self._device.gl
+        flush = functions.flush
+
+        def flush_and_ask() -> None:
+            flush()
+            if should_stop():
+                raise GaveWayError
+
+        functions.flush = flush_and_ask
+        try:
+            yield
+        except GaveWayError:
+            ctx.wireframe, ctx.polygon_offset = False, (0.0, 0.0)
+            for index in range(8):
+                ctx.disable_direct(gl.CLIP_DISTANCE0 + index)
+            raise
+        finally:
+            functions.flush = flush
 
     def put_image(self, pixels: NDArray[np.uint8], number: int | None = None) -> int:
         """Upload RGBA pixels for flat meshes, in place of image `number` if that is given. Return their number."""

@@ -52,7 +52,7 @@ class App:
         self.state: State = State(settings.look, settings.samples, settings.backdrop, settings.axes)
         self.navigator = self.new_navigator(Camera.look_at((0, 0, 3)), ((-1, -1, -1), (1, 1, 1)), (0, 1, 0))
         self.navigator.style = settings.navigation
-        self._stage, self._highlight = Stage(self.screen, self.alarm), Highlight()
+        self._stage, self._highlight = Stage(self.screen, self.alarm, self.host.has_command), Highlight()
         self.viewing: Viewing = Viewing(self)
         self.mode: Mode = self.viewing
         self.interface = Interface(self)
@@ -123,7 +123,7 @@ class App:
         """Sleep until there is input or a frame is due, and make the frame if so."""
         inputs = self.host.inputs
         sleep = min(self.alarm.remaining, longest_sleep, WATCH_SECONDS if self.files.is_watching else longest_sleep)
-        self.host.wait(0 if inputs.is_stale else sleep)
+        self.host.wait(0 if inputs.is_stale or inputs.queue else sleep)
         self.files.poll()
         if not (inputs.queue or inputs.is_stale or self.alarm.remaining == 0):
             return
@@ -167,6 +167,7 @@ class App:
         elif event.kind == "press":
             self._held[event.button] = any(self._held.values()) or not self.gui.wants_pointer
             if self._held[event.button]:
+                self.state.dialog = None
                 self.mode.pointer(event)
         elif event.kind == "release":
             if self._held.pop(event.button, False):

@@ -68,3 +68,9 @@ class Drop:
 
 
 Event = Pointer | Key | Drop
+
+
+def is_command(event: Event) -> bool:
+    if isinstance(event, Pointer):
+        return event.kind in ("press", "wheel")
+    return isinstance(event, Drop) or event.is_down

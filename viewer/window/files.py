@@ -172,7 +172,7 @@ class Files:
         if camera:
             navigator.set_camera(camera, launch.target)
         else:
-            navigator.set_camera(Camera.framing(subjects.whole(document), size), navigator.extent.center)
+            navigator.set_camera(*subjects.first_view(document, size))
         self._home = None if camera else (navigator.moves, size)
 
     def reset_view(self, *, framed: bool = False) -> None:

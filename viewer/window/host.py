@@ -5,9 +5,11 @@ import warnings
 from typing import Any
 
 import glfw
+import numpy as np
 
 from viewer.camera import Size
 from viewer.errors import ContextError
+from viewer.window.events import is_command
 from viewer.window.inputs import Inputs
 from viewer.window.launch import WITHOUT_A_WINDOW
 
@@ -20,6 +22,7 @@ _HINTS = {
     glfw.STENCIL_BITS: 0,
     glfw.VISIBLE: False,
 }
+_NO_WINDOW: Any = None  # glfw's stubs do not allow for it
 _CURSORS = {"text": glfw.IBEAM_CURSOR, "hand": glfw.HAND_CURSOR, "cross": glfw.CROSSHAIR_CURSOR}
 
 
@@ -41,6 +44,7 @@ class Host:
         self.inputs = Inputs(self.window)
         self._cursors: Any = {name: glfw.create_standard_cursor(shape) for name, shape in _CURSORS.items()}
         self._cursor = self._title = ""
+        glfw.set_window_icon(self.window, 1, [_icon()])
         glfw.show_window(self.window)
 
     def _open(self, size: Size | None, logical_size: Size) -> Any:
@@ -67,8 +71,7 @@ class Host:
     """End a `wait`, from any thread."""
 
     def make_current(self, is_current: bool = True) -> None:
-        window: Any = self.window if is_current else None
-        glfw.make_context_current(window)
+        glfw.make_context_current(self.window if is_current else _NO_WINDOW)
 
     @property
     def size(self) -> Size:
@@ -89,12 +92,12 @@ class Host:
 
     @property
     def clipboard(self) -> str:
-        text: Any = glfw.get_clipboard_string(self.window) or b""
+        text: Any = glfw.get_clipboard_string(_NO_WINDOW) or b""
         return str(text, errors="replace")
 
     @clipboard.setter
     def clipboard(self, text: str) -> None:
-        glfw.set_clipboard_string(self.window, text.encode(errors="replace").decode())
+        glfw.set_clipboard_string(_NO_WINDOW, text.encode(errors="replace").decode())
 
     @property
     def should_close(self) -> bool:
@@ -121,6 +124,11 @@ class Host:
         else:
             glfw.poll_events()
 
+    def has_command(self) -> bool:
+        """Gather input, and return whether there is more to it than the pointer's moving or a key's coming up."""
+        glfw.poll_events()
+        return self.should_close or any(map(is_command, self.inputs.queue))
+
     def swap(self) -> None:
         glfw.swap_buffers(self.window)
 
@@ -129,6 +137,16 @@ class Host:
         with warnings.catch_warnings(action="ignore"):
             glfw.terminate()
         glfw.ERROR_REPORTING = self._reporting
+
+
+def _icon(side: int = 48) -> Any:
+    """A frustum seen from the side, on a dark tile."""
+    y, x = (np.mgrid[:side, :side] + 0.5) / side * 2 - 1
+    tile = 0.25 - np.hypot(np.maximum(abs(x) - 0.72, 0), np.maximum(abs(y) - 0.72, 0))
+    wedge = np.minimum(0.6 - abs(x), 0.42 + 0.33 * x - abs(y))
+    alpha, share = (np.clip(0.5 + distance * side / 2, 0, 1)[..., None] for distance in (tile, wedge))
+    color = (27, 29, 34) + share * (np.array((91, 157, 255)) - (27, 29, 34))
+    return side, side, np.dstack([color, 255 * alpha]).astype(int).tolist()
 
 
 def _resize(window: Any, size: Size, *, shrink: bool) -> None:

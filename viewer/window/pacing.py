@@ -54,6 +54,7 @@ class Pacer:
         self._full_rates = deque([_SECONDS_FOR_WORK[is_software]], maxlen=2)
         self._draft: Quality | None = None
         self._draft_times: deque[float] = deque(maxlen=5)
+        self._earlier: dict[Quality, float] = {}  # the times of drafts that this motion has left behind
         self._tried: set[object] = set()
 
     def record(self, quality: Quality, seconds: float) -> None:
@@ -62,10 +63,13 @@ class Pacer:
             self._tried.add(kind)
         elif not quality.is_draft:
             self._full_rates.append(seconds / quality.work)
+            self._earlier.clear()
         else:
             if self._draft is None or quality != self._draft:
                 # One slow frame must not move the estimate far, so the old one keeps a vote.
                 carried = [self._draft_time() * quality.work / self._draft.work] if self._draft else []
+                if self._draft and len(self._draft_times) > 2:
+                    self._earlier[self._draft] = self._draft_time()
                 self._draft, self._draft_times = quality, deque(carried, maxlen=5)
             self._draft_times.append(seconds)
 
@@ -79,7 +83,8 @@ class Pacer:
         work, seconds = self._draft.work, self._draft_time()
         if quality.work <= work or full.work <= work:
             return seconds * quality.work / work
-        return seconds + max(full_seconds - seconds, 0) * (quality.work - work) / (full.work - work)
+        between = seconds + max(full_seconds - seconds, 0) * (quality.work - work) / (full.work - work)
+        return self._earlier.get(quality, between)
 
     def choose(self, steps: list[Quality], allowance: float) -> Quality:
         """Return the best quality that fits the allowance, in seconds. If no draft would help, that is the full one."""

@@ -1,14 +1,17 @@
 """A rectangle of the window that shows a shot. It draws only after a change: a draft in motion, in full at rest."""
 
+import math
 import statistics
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from numpy.typing import ArrayLike
 
 from viewer.geometry import Floats
-from viewer.render.screen import Picture, Screen
+from viewer.render.screen import GaveWayError, Picture, Screen
 from viewer.render.shot import Shot
 from viewer.scene.layout import Layout
 from viewer.window.alarm import Alarm
@@ -20,15 +23,19 @@ from viewer.window.picking import Hit, Vertex, hits_near, snapped
 
 _FRAME_SECONDS = 0.028  # 30 frames a second, with room to spare
 _PATIENCE = 0.2  # seconds for which a single change may hold up the window, rather than show a draft first
+_FIRST_PATIENCE = 0.8  # for a scene's first picture
 _SLOW_PICK = 0.05
 _REACH, _SNAP_REACH = 4, 10  # pixels at content scale 1
 
 
 class Stage:
-    """What panes share. `is_held` says that a button is down, so that more changes are likely to come."""
+    """What panes share. `is_held` says that a button is down, so that more changes are likely to come.
 
-    def __init__(self, screen: Screen, alarm: Alarm) -> None:
-        self.screen, self.alarm = screen, alarm
+    `has_command` gathers input, and says whether the user wants something done.
+    """
+
+    def __init__(self, screen: Screen, alarm: Alarm, has_command: Callable[[], bool]) -> None:
+        self.screen, self.alarm, self.has_command = screen, alarm, has_command
         self.shown: list[Pane] = []
         self.is_held = False
         self.overheads = deque([0.01 if screen.info.is_software else 0.0], maxlen=9)
@@ -45,7 +52,7 @@ class Pane:
     """`revision` counts the changes of its picture, and `quality` is what it was last drawn with."""
 
     def __init__(self, stage: Stage) -> None:
-        self._stage = stage
+        self.stage = stage
         self.picture = Picture()
         self.shot: Shot | None = None
         self.rect = Rect(0, 0, 1, 1)
@@ -53,30 +60,33 @@ class Pane:
         self.quality = Quality(0)
         self.pick_seconds = 0.0
         self._likeness: Likeness | None = None
-        self._changes = deque([-1e9, -1e9], maxlen=2)
-        self._drawn_at = -1e9
+        self._changed_at = self._drawn_at = -math.inf
+        self._budgets: set[int] = set()
+        self._chores: deque[Callable[[Shot], None]] = deque()
         self._pacer = Pacer(is_software=stage.screen.info.is_software)
         self._layout: Layout | None = None
         self._elements = 0
-        self._is_new = self._is_unprepared = False
+        self._is_new = self._is_refining = False
 
     def show(self, shot: Shot, rect: Rect) -> None:
         """Have this frame show the shot, stretched over `rect`."""
         self.shot, self.rect = shot, rect
-        self._stage.shown.append(self)
+        self.stage.shown.append(self)
         if (likeness := Likeness(shot)) != self._likeness:
             self.revision += 1
-            self._changes.append(time.monotonic())
+            self._changed_at = time.monotonic()
         self._likeness = likeness
         if (layout := shot.scene.layout()) is not self._layout:
             self._meet(layout)
 
     def _meet(self, layout: Layout) -> None:
-        is_software = self._stage.screen.info.is_software
+        is_software = self.stage.screen.info.is_software
         elements = sum(element_counts(layout).values())
         if elements != self._elements:
             self._pacer, self._is_new = Pacer(is_software=is_software), True
             self.pick_seconds = elements * 5e-8 * is_software
+            self._budgets = set()
+            self._chores = deque([self.stage.screen.prepare, *[self._rehearse] * 4, self._plan_drafts])
         self._layout, self._elements = layout, elements
 
     @property
@@ -89,47 +99,84 @@ class Pane:
         return ladder(self._elements, width * height, samples=shot.samples, has_occlusion=shot.look.ambient_occlusion)
 
     def refresh(self) -> None:
-        """Bring the picture up to date, or one step nearer to full quality."""
+        """Do one thing: bring the picture up to date, or prepare for motion, or refine the picture."""
         if (shot := self.shot) is None:
             return
-        stage, steps = self._stage, self._steps(shot)
-        full_seconds = self._pacer.predicted(steps[0], steps[0])
+        steps = self._steps(shot)
         if self.revision != self._drawn_revision:
-            is_motion = stage.is_held or self._changes[1] - self._drawn_at < _PATIENCE
-            allowance = stage.allowance if is_motion else _PATIENCE
-            self._draw(shot, steps[0] if self._is_new else self._pacer.choose(steps, allowance))
-            self._is_unprepared, self._is_new = self._is_unprepared or self._is_new, False
-        elif self._is_unprepared:
-            self._prepare(shot, steps)
-        if self._is_unprepared:
-            stage.alarm.within(0)
-        # Drawing cannot be interrupted, so the longer it would take, the surer we make that the user has stopped.
-        if self.quality.is_draft and not (stage.is_held and full_seconds > _PATIENCE):
-            wait = self._drawn_at + min(0.12 + full_seconds / 3, 1.0) - time.monotonic()
-            if wait > 0:
-                stage.alarm.within(wait)
-            else:
-                self._draw(shot, steps[0])
-                self._drawn_at = -1e9
+            self._draw(shot, self._quality_of_change(steps))
+            self._is_new, self._is_refining = False, False
+        elif self._seconds_until_rest(steps) <= 0:
+            if self._chores and not self.stage.is_held:
+                self._chores.popleft()(shot)
+            elif self.quality.is_draft:
+                self._refine(shot, steps)
+        if self.quality.is_draft or (self._chores and not self.stage.is_held):
+            self.stage.alarm.within(self._seconds_until_rest(steps))
+
+    def _quality_of_change(self, steps: list[Quality]) -> Quality:
+        stage = self.stage
+        if self._is_new:
+            return steps[0] if self._full_seconds(steps) < _FIRST_PATIENCE else self._pacer.choose(steps, _PATIENCE)
+        is_motion = stage.is_held or self._changed_at - self._drawn_at < _PATIENCE
+        if not is_motion and self._full_seconds(steps) < _PATIENCE:
+            return steps[0]
+        # Building a draft takes several frames' time, so those that exist are made to serve until the next rest.
+        ready = [step for step in steps if step.budget is None or step.budget in self._budgets]
+        return self._pacer.choose(ready if self._budgets else steps, stage.allowance)
+
+    def _full_seconds(self, steps: list[Quality]) -> float:
+        return self._pacer.predicted(steps[0], steps[0])
+
+    def _seconds_until_rest(self, steps: list[Quality]) -> float:
+        """The longer the full picture would take, the surer we make that the user has stopped."""
+        seconds = self._full_seconds(steps)
+        if self.stage.is_held and seconds > _PATIENCE:
+            return math.inf
+        return self._drawn_at + min(0.12 + seconds / 4, 0.4) - time.monotonic()
 
     def _draw(self, shot: Shot, quality: Quality) -> None:
-        self._drawn_revision, self.quality = self.revision, quality
-        start = time.monotonic()
-        self._stage.screen.draw(quality.applied(shot), self.picture)
-        self._drawn_at = time.monotonic()
-        self._pacer.record(quality, self._drawn_at - start)
+        is_change, self._drawn_revision = self.revision != self._drawn_revision, self.revision
+        self.quality = Quality(quality.work)  # so that a picture that cannot be drawn is tried only once
+        self._timed(shot, quality, self.picture)
+        self.quality = quality
+        self._drawn_at = time.monotonic() if is_change and not self._is_new else -math.inf
 
-    def _prepare(self, shot: Shot, steps: list[Quality]) -> None:
-        """Once the first picture is up, build and time the drafts out of sight, so that the first drag is smooth."""
-        self._is_unprepared = False
-        screen, scratch = self._stage.screen, Picture()
-        screen.prepare(shot)
-        for _ in range(4):
-            if not (quality := self._pacer.choose(steps, self._stage.allowance)).is_draft:
-                return
-            start = time.monotonic()
-            screen.draw(quality.applied(shot), scratch)
-            self._pacer.record(quality, time.monotonic() - start)
+    def _timed(self, shot: Shot, quality: Quality, picture: Picture) -> None:
+        start = time.monotonic()
+        self.stage.screen.draw(quality.applied(shot), picture)
+        self._pacer.record(quality, time.monotonic() - start)
+        self._budgets.update([quality.budget] if quality.budget else [])
+
+    def _refine(self, shot: Shot, steps: list[Quality]) -> None:
+        """Draw in full, by way of a better draft if that takes long. Either gives way to the user."""
+        draft, middle = self.quality, self._pacer.choose(steps, 2 * _PATIENCE)
+        is_long = self._full_seconds(steps) > 5 * _PATIENCE and not self._is_refining and middle.work > draft.work
+        try:
+            with self.stage.screen.giving_way(self.stage.has_command):
+                self._draw(shot, middle if is_long else steps[0])
+        except GaveWayError:
+            self.quality, self._drawn_at = draft, time.monotonic()
+            return
+        self._is_refining = is_long
+        if not is_long:
+            self._chores.append(self._plan_drafts)
+
+    def _plan_drafts(self, shot: Shot) -> None:
+        """Build, one a frame, the draft that motion is likely to need, and those that it may fall back on."""
+        steps = self._steps(shot)
+        if (budget := self._pacer.choose(steps, self.stage.allowance).budget) is not None:
+            missing = {step.budget: step for step in steps if step.budget and step.budget <= 2 * budget}
+            self._chores += [partial(self._build, step) for key, step in missing.items() if key not in self._budgets]
+
+    def _build(self, quality: Quality, shot: Shot) -> None:
+        self.stage.screen.prepare(quality.applied(shot))
+        self._budgets.update([quality.budget] if quality.budget else [])
+
+    def _rehearse(self, shot: Shot) -> None:
+        """Compile and time a draft out of sight, so that the first drag is as smooth as the rest."""
+        if (quality := self._pacer.choose(self._steps(shot), self.stage.allowance)).is_draft:
+            self._timed(shot, quality, Picture())
 
     def to_pixel(self, position: Point) -> Point:
         """Return the camera's pixel at a position in the window."""
@@ -159,11 +206,11 @@ class Pane:
         if (shot := self.shot) is None or shot.scene.layout() is not self._layout:
             return []
         if roughly:
-            budget = self._pacer.choose(self._steps(shot), self._stage.allowance).budget
+            budget = max((budget for budget in self._budgets if budget < 500_000), default=None)
             shot = replace(shot, staging=replace(shot.staging, budget=budget))
         start = time.monotonic()
         hits = hits_near(
-            self._stage.screen, shot, self.to_pixel(position), round(reach * shot.staging.pixel_ratio), most
+            self.stage.screen, shot, self.to_pixel(position), round(reach * shot.staging.pixel_ratio), most
         )
         if not roughly:
             self.pick_seconds = min(time.monotonic() - start, 2 * self.pick_seconds + 0.005)

@@ -7,8 +7,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.camera import Framable
-from viewer.geometry import Floats, box_corners
+from viewer.camera import Camera, Framable, Size
+from viewer.geometry import Floats, Vec3, box_corners, view_basis
 from viewer.scene import Node, Scene
 from viewer.scene.layout import Layout
 from viewer.window.documents import Document
@@ -99,6 +99,25 @@ def whole(document: Document) -> Framable:
             outline = outline.clip(low - (high - low) / 4, high + (high - low) / 4)
         points.append(outline)
     return Outline(np.concatenate(points), scene.up)
+
+
+def first_view(document: Document, size: Size) -> tuple[Camera, Vec3]:
+    """Return a camera that frames a document, as `viewer render` would a model, and the point to orbit."""
+    subject, found = whole(document), document.reconstruction
+    if found is None:
+        return Camera.framing(subject, size), subject.bounds.mean(axis=0)
+    # Cameras that face one way are best seen from over their shoulders.
+    gaze, up = -np.mean([camera.world_from_view[:3, 2] for camera in found.cameras.values()], axis=0), subject.up
+    right, above, back = view_basis(gaze if gaze.any() else up, up)
+    direction = -back - 0.4 * right - 0.25 * above if np.linalg.norm(gaze) > 0.7 else None
+    camera = Camera.framing(subject, size, direction=direction, fill=0.7)
+    return camera, middle(document.scene) if document.scene.layout().shown.any() else subject.bounds.mean(axis=0)
+
+
+def middle(scene: Scene) -> Vec3:
+    """Return a centre that stray points do not move."""
+    center: Vec3 = np.median(scene.outline_points(), axis=0)
+    return center
 
 
 def posed(state: State) -> Framable:

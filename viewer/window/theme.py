@@ -21,7 +21,7 @@ def _color(text: str) -> Color:
 
 TEXT, DIM, ACCENT = _color("#e8eaee"), _color("#9aa1ad"), _color("#5b9dff")
 WARNING, ERROR, MARK = _color("#f2c14e"), _color("#ff7b72"), _color("#ffc94d")
-PANEL, INK, CLEAR = _color("#1b1d22f7"), _color("#14161a"), _color("#00000000")
+PANEL, INK, CLEAR = _color("#1b1d22"), _color("#14161a"), _color("#00000000")
 AXES = (_color("#f2605e"), _color("#7cc653"), _color("#5b9dff"))
 BACKDROPS = {
     "dark": Backdrop(_color("#4a4f59")[:3], _color("#2a2d34")[:3], _color("#202228")[:3]),

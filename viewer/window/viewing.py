@@ -26,7 +26,7 @@ class Viewing:
     def __init__(self, app: "App") -> None:
         self._app = app
         self.pane = app.new_pane()
-        self.hover = Hover(self.pane, app.alarm)
+        self.hover = Hover(self.pane)
         self.measure: Measure = Measure(app, self.pane, self.hover)
         self.section: Section = Section(app, self.pane)
         self.stations: Stations = Stations(app, self.pane)

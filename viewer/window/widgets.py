@@ -118,8 +118,22 @@ def row(label: str) -> str:
 
 def slider(label: str, value: float, least: float, most: float, form: str, *, is_log: bool = False) -> float | None:
     """Return the new value if it was changed. Ctrl+click types one."""
-    flags = imgui.SliderFlags.ALWAYS_CLAMP | (imgui.SliderFlags.LOGARITHMIC if is_log else imgui.SliderFlags.NONE)
-    is_changed, value = imgui.slider_float(row(label), value, least, most, form, flags)
+    flags = imgui.SliderFlags.LOGARITHMIC if is_log else imgui.SliderFlags.NONE
+    return bar(row(label), value, least, most, form, flags)
+
+
+def bar(name: str, value: float, least: float, most: float, form: str, flags: imgui.SliderFlags) -> float | None:
+    """A slider that fills up to its value: ImGui's own grab would cover the number."""
+    (x, y), width, drawn = imgui.get_cursor_screen_pos(), imgui.calc_item_width(), imgui.get_window_draw_list()
+    held, scale = min(max(value, least), most), math.log if flags & imgui.SliderFlags.LOGARITHMIC else float
+    share = (scale(held) - scale(least)) / (scale(most) - scale(least) or 1)
+    drawn.push_clip_rect((x, y), (x + round(share * width), y + imgui.get_frame_height()), True)
+    drawn.add_rect_filled((x, y), (x + width, y + imgui.get_frame_height()), packed(theme.ACCENT, 0.3), px(5))
+    drawn.pop_clip_rect()
+    for grab in (imgui.Col.SLIDER_GRAB, imgui.Col.SLIDER_GRAB_ACTIVE):
+        imgui.push_style_color(grab, 0)
+    is_changed, value = imgui.slider_float(name, value, least, most, form, flags | imgui.SliderFlags.ALWAYS_CLAMP)
+    imgui.pop_style_color(2)
     return value if is_changed and math.isfinite(value) else None
 
 

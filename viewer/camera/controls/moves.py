@@ -101,7 +101,8 @@ def zoomed(rig: Rig, factor: float, extent: Extent, pixel: ArrayLike | None = No
     else:
         nearest = (_NEAREST_VOID if depth is None else _NEAREST_SURFACE) * extent.radius
         reach = max(distance if depth is None else depth, nearest)
-        moved = rig.placed(rig.axes, camera.eye + (camera.unproject((*pixel, reach)) - camera.eye) * (1 - 1 / factor))
+        apex, anchor = camera.unproject([(*pixel, 0), (*pixel, reach)])
+        moved = rig.placed(rig.axes, camera.eye + (anchor - apex) * (1 - 1 / factor))
         # The pivot plane stays where it is in the world, until it has to be pushed ahead of the eye.
-        distance = max(moved.distance, min(distance / max(factor, 1), distance), _NEAREST_SURFACE * extent.radius)
+        distance = max(moved.distance, distance / max(factor, 1), _NEAREST_SURFACE * extent.radius)
     return replace(moved, pivot=moved.camera.unproject((*pivot_pixel, distance)))

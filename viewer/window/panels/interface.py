@@ -44,24 +44,25 @@ class Interface:
         if app.state.shows_interface:
             toolbar.draw_toolbar(app)
             status.draw_status(app)
-            taken = self._draw_panel(area)
-            if area.width - taken > px(420):
-                area = Rect(taken, area.y, area.width - taken, area.height)
-            bottom = trays.draw_trays(app, area, bottom)
+            right, lowest = self._draw_panel(area)
+            if lowest > bottom - px(100) and area.width - right > px(420):
+                area = Rect(right, area.y, area.width - right, area.height)
+            if lowest < bottom - px(40) or area.x:
+                bottom = trays.draw_trays(app, area, bottom)
         messages.draw_messages(app, area, bottom)
         if app.state.dialog == "help":
             draw_help(app)
         self.open_dialog.draw()
 
-    def _draw_panel(self, area: Rect) -> int:
-        """Return how much of the area's width it takes."""
+    def _draw_panel(self, area: Rect) -> tuple[int, float]:
+        """Return its bottom right corner."""
         state, margin = self._app.state, px(_MARGIN)
         if state.panel is None:
-            return 0
+            return 0, 0
         name, draw = self._panels[state.panel]
         width, height = min(px(_PANEL_WIDTH), max(area.width - 2 * margin, px(120))), area.height - margin
         with widgets.card(state.panel, (margin, area.y), width=width, most_height=height):
             if widgets.title(name):
                 state.panel = None
             draw(height - imgui.get_cursor_pos_y() - imgui.get_style().window_padding[1])
-        return width + margin
+            return width + margin, area.y + imgui.get_window_height()

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 _GIZMO_ROOM = 108
+_FINE = imgui.SliderFlags.NO_ROUND_TO_FORMAT
 
 
 def draw_trays(app: "App", area: Rect, bottom: float) -> float:
@@ -48,9 +49,8 @@ def _draw_timeline(app: "App") -> None:
     imgui.same_line()
     imgui.set_next_item_width(-px(140) if is_wide else -1)
     form = "rest pose" if playback.time is None else f"%.2f / {playback.duration:.2f} s"
-    flags = imgui.SliderFlags.ALWAYS_CLAMP | imgui.SliderFlags.NO_ROUND_TO_FORMAT
-    is_moved, seconds = imgui.slider_float("##time", playback.time or 0.0, 0, playback.duration, form, flags)
-    if is_moved:
+    seconds = widgets.bar("##time", playback.time or 0.0, 0, playback.duration, form, _FINE)
+    if seconds is not None:
         playback.play(False)
         playback.time = seconds
     if is_wide:
@@ -84,9 +84,8 @@ def _draw_section(app: "App") -> None:
     sign, (low, high) = 1 if axis is None else normal[axis], section.span(normal)
     low, high = (low, high) if sign > 0 else (high, low)
     text = numbers.coordinates([sign * offset], numbers.decimals_for(app.navigator.extent.radius))
-    flags = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.NO_ROUND_TO_FORMAT
-    is_moved, share = imgui.slider_float("##offset", (offset - low) / (high - low or 1), 0, 1, text, flags)
-    if is_moved:
+    share = widgets.bar("##offset", (offset - low) / (high - low or 1), 0, 1, text, _FINE | imgui.SliderFlags.NO_INPUT)
+    if share is not None:
         section.set(normal, low + share * (high - low))
     imgui.same_line()
     if imgui.button("Flip", (-1, 0)):

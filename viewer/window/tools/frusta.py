@@ -24,7 +24,7 @@ def pyramids(cameras: Sequence[Camera], radius: float) -> Floats:
     for shape, camera in zip(points, cameras, strict=True):
         matrix = camera.clip_from_view
         shape[1:, :2], shape[1:, 2] = (_PLACES + matrix[:2, 2]) / matrix[(0, 1), (0, 1)], -1
-        shape *= size / np.linalg.norm(shape[1])
+        shape *= size * min(0.7 / np.hypot(*shape[1, :2]), 2.0)
         shape[:] = shape @ camera.world_from_view[:3, :3].T + camera.eye
     return points
 

@@ -1,8 +1,9 @@
 """What the pointer rests on."""
 
 import time
+from contextlib import suppress
 
-from viewer.window.alarm import Alarm
+from viewer.render.screen import GaveWayError
 from viewer.window.events import Point
 from viewer.window.pane import Pane
 from viewer.window.picking import Hit, Vertex
@@ -11,8 +12,8 @@ _QUICK = 0.012  # seconds: a pick that takes longer waits until the pointer has 
 
 
 class Hover:
-    def __init__(self, pane: Pane, alarm: Alarm) -> None:
-        self._pane, self._alarm = pane, alarm
+    def __init__(self, pane: Pane) -> None:
+        self._pane, self._stage = pane, pane.stage
         self.position: Point | None = None
         self.hit: Hit | None = None
         self.vertex: Vertex | None = None
@@ -37,7 +38,9 @@ class Hover:
         delay = 0.0 if pane.pick_seconds < _QUICK and not pane.is_moving else min(0.08 + pane.pick_seconds, 0.8)
         if now - self._since < delay:
             self.hit = self.vertex = None
-            self._alarm.within(self._since + delay - now)
+            self._stage.alarm.within(self._since + delay - now)
         else:
-            self.hit, self.vertex = pane.snap(self.position) if snaps else (pane.pick(self.position), None)
+            self.hit = self.vertex = None
+            with suppress(GaveWayError), self._stage.screen.giving_way(self._stage.has_command):
+                self.hit, self.vertex = pane.snap(self.position) if snaps else (pane.pick(self.position), None)
             self._since = None

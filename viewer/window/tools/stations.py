@@ -11,7 +11,7 @@ from viewer.camera import Camera
 from viewer.camera.controls import Rig
 from viewer.errors import FileError
 from viewer.scene import Scene
-from viewer.window import theme, widgets
+from viewer.window import subjects, theme, widgets
 from viewer.window.documents import Document, natural_order
 from viewer.window.events import Point
 from viewer.window.pane import Pane
@@ -64,7 +64,7 @@ class Stations:
             self._came_from = navigator.rig
         camera, pivot = self._camera(name), None
         if self._app.state.scene.layout().shown.any():  # the extent takes in the cameras too
-            depth = float(camera.project(np.median(self._app.state.scene.outline_points(), axis=0))[2])
+            depth = float(camera.project(subjects.middle(self._app.state.scene))[2])
             pivot = camera.eye - depth * camera.world_from_view[:3, 2] if depth > 0 else None
         navigator.set_camera(camera, pivot, smoothly=navigator.station is None, station=name)
 

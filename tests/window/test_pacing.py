@@ -1,0 +1,87 @@
+"""Drafts in motion. The machines here are made up, so that no test depends on a clock."""
+
+import numpy as np
+import pytest
+from support.window import driven
+
+import viewer
+from viewer.render.screen import GaveWayError, Picture
+from viewer.render.shot import Shot
+from viewer.window.pacing import Pacer, Quality, ladder
+
+PIXELS = 1280 * 720
+STEPS = ladder(1_300_000, PIXELS, samples=4, has_occlusion=False)
+
+
+def machine(for_element, for_pixel, fixed=0.0):
+    def seconds(quality):
+        pixels = PIXELS * quality.resolution**2 * (1 if quality.is_draft else 2.5)
+        return fixed + for_element * (quality.budget or 1_300_000) + for_pixel * pixels
+
+    return seconds
+
+
+def drag(pacer, seconds, frames=30):
+    chosen = []
+    for _ in range(frames):
+        chosen.append(pacer.choose(STEPS, 0.02))
+        pacer.record(chosen[-1], seconds(chosen[-1]))
+    return chosen
+
+
+def test_on_a_gpu_nothing_degrades_not_even_after_a_hitch():
+    pacer = Pacer(is_software=False)
+    for hitch in (2.0, 0.5):  # compiling the shaders, and a stall
+        pacer.record(STEPS[0], hitch)
+        assert not any(quality.is_draft for quality in drag(pacer, machine(1e-9, 1e-9, 0.002)))
+
+
+@pytest.mark.parametrize("is_software", [True, False])
+@pytest.mark.parametrize("costs", [(1e-7, 2e-8, 0.002), (3e-7, 1e-8, 0.001), (1e-8, 8e-8, 0.003)])
+def test_a_slow_machine_settles_on_a_draft_that_fits_and_is_not_needlessly_poor(costs, is_software):
+    seconds = machine(*costs)
+    (last,) = set(drag(Pacer(is_software=is_software), seconds)[-10:])
+    assert 0.008 < seconds(last) <= 0.02
+
+
+def test_quality_comes_back_when_the_machine_does():
+    pacer, seconds = Pacer(is_software=True), machine(1e-9, 1e-9)
+    assert drag(pacer, machine(1e-6, 1e-7))[-1].resolution < 0.5
+    drag(pacer, seconds)
+    for _ in range(2):
+        pacer.record(STEPS[0], seconds(STEPS[0]))  # the pictures at rest
+    assert drag(pacer, seconds)[0] == STEPS[0]
+
+
+def test_where_no_draft_would_help_none_is_drawn():
+    assert drag(Pacer(is_software=False), machine(1e-10, 1e-10, 0.05), 60)[-1] == STEPS[0]
+
+
+@pytest.fixture
+def cloud(tmp_path):
+    points = np.random.default_rng(0).random((80_000, 3), np.float32)
+    properties = "".join(f"property float {axis}\n" for axis in "xyz")
+    header = f"ply\nformat binary_little_endian 1.0\nelement vertex {len(points)}\n{properties}end_header\n"
+    (tmp_path / "cloud.ply").write_bytes(header.encode() + points.tobytes())
+    return tmp_path / "cloud.ply"
+
+
+def test_a_drag_draws_drafts_and_the_rest_is_exact_even_after_an_interruption(display, cloud, renderer, monkeypatch):
+    monkeypatch.setattr(Pacer, "predicted", lambda self, quality, full: 0.5 * quality.work / full.work)
+    with driven(display, cloud, "--size", "200x150") as window:
+        app, pane = window.app, window.app.viewing.pane
+        window.keys("Tab")
+        window.xdotool("mousemove", 60, 60, "mousedown", 1, "mousemove", 90, 70)
+        assert pane.quality.budget < 80_000
+        assert pane.picture.framebuffer.size < (200, 150)
+        if app.screen.info.is_software:
+            app.host.make_current()
+            cut = Shot(app.state.scene, app.camera, viewer.Look(section=(1, 0, 0, -0.5)))
+            with pytest.raises(GaveWayError), app.screen.giving_way(lambda: True):
+                app.screen.draw(cut, Picture())
+        window.xdotool("mouseup", 1)
+        assert pane.quality == Quality(pane.quality.work)
+        exact = renderer.render(app.state.scene, app.camera).color
+        solid = exact[..., 3] == 255
+        assert solid.mean() > 0.3
+        assert np.array_equal(window.pixels()[solid], exact[solid])

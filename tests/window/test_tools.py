@@ -1,0 +1,154 @@
+"""Hovering, measuring, cutting, the panels and the stored cameras."""
+
+import math
+
+import numpy as np
+import pytest
+from PIL import Image
+from support.window import driven
+
+import viewer
+from viewer.camera import PROJECTIONS
+from viewer.camera.controls.lenses import KINDS, kind_of
+from viewer.window.panels.status import describe
+
+SIZE = ("--size", "760x640", "--samples", 1)
+
+
+def test_measuring_snaps_to_vertices(display, box):
+    with driven(display, box, *SIZE) as window:
+        measure = window.app.viewing.measure
+        corners = np.array([(0, 4, 12), (3, 0, 12), (3, 4, 12), (3, 4, 0)])
+        window.keys("minus", "m")
+        for corner in corners:
+            window.click(window.place_of(corner) + np.array((3, -3)))
+        assert np.array_equal(measure.points, corners)
+        assert measure.distances == [5, 4, 12]
+        assert measure.angles_degrees == pytest.approx([math.degrees(math.atan(3 / 4)), 90])
+        window.keys("BackSpace")
+        window.click(window.place_of((3, 2.5, 6)))
+        assert measure.points[3] == pytest.approx([3, 2.5, 6], abs=0.06)
+        window.press("Copy")
+        assert "distance 5.0\ndistance 4.0\n" in window.app.host.clipboard
+        window.keys("Escape")
+        assert (measure.points, measure.is_on) == ([], True)
+
+
+def test_the_section_plane_shows_the_inside_and_follows_its_handle(display, box):
+    with driven(display, box, *SIZE) as window:
+        window.keys("k")
+        assert window.app.state.look.section == (0, 0, -1, 6)
+        window.move(window.place_of((0, 3, 5)))
+        assert window.app.viewing.hover.hit.point == pytest.approx([0, 3, 5], abs=0.06)  # the far wall, from within
+        handle = np.array(window.find("handle"))
+        window.drag(handle, handle + window.place_of((1.5, 2, 5)) - window.place_of((1.5, 2, 6)))
+        assert window.app.state.look.section[3] == pytest.approx(5, abs=0.15)
+        window.press("X##axis")
+        window.press("Flip")
+        window.press("##offset", 0.25)
+        assert window.app.state.look.section == pytest.approx((1, 0, 0, -0.75), abs=0.05)
+        window.keys("k")
+        assert window.app.state.look.section is None
+
+
+def test_the_scene_tree_and_the_timeline(display, cubes):
+    with driven(display, cubes, *SIZE, "--view", "front") as window:
+        app, state = window.app, window.app.state
+        left, right = state.scene.objects
+        spot = window.place_of((1.8, 0.3, 1))
+        window.move(spot)
+        name, face, place = describe(app.viewing.hover.hit, 1)
+        assert (name, face, place.split()) == ("right", "face 10", ["1.8", "0.3", "1.0"])
+
+        def color():
+            return tuple(window.pixels()[int(spot[1]), int(spot[0])])
+
+        plain = color()
+        window.keys("t")
+        window.click(spot)
+        assert state.selection is right
+        assert color() != plain
+        window.press("##0")
+        window.press("Isolate")
+        assert (state.selection, left.visible, right.visible) == (left, True, False)
+        window.press("##1", 0.97)
+        assert (right.visible, color()) == (True, plain)
+        window.press("Frame")
+        assert app.navigator.rig.pivot == pytest.approx([-1.5, 0.5, 0.5])
+        window.press("Hide")
+        assert not left.visible
+        window.keys("u", "t", "Home", "space")
+        window.run_until(lambda: (state.playback.time or 0) > 0.05)
+        window.keys("space")
+        assert (left.visible, state.playback.is_playing) == (True, False)
+        window.press("##time")
+        assert state.playback.time == pytest.approx(1, abs=0.02)
+        window.move(window.place_of((1.5, 1.3, 1)))
+        assert app.viewing.hover.hit.node is right
+        window.press("Rest")
+        assert state.playback.time is None
+
+        before = app.camera
+        window.keys("v")
+        window.press("##0")
+        assert app.camera == state.scene.cameras()["own"].camera((760, 640))
+        window.keys("Escape")
+        assert app.camera == before
+
+
+def test_the_camera_and_light_panels(display, box):
+    with driven(display, box, "--size", "500x640", "--samples", 1) as window:
+        app = window.app
+        window.keys("c")
+        window.press("##Field of view")
+        assert app.camera.lens.fov_y_degrees == pytest.approx(75.5, abs=1)
+        shift = np.array(window.find("##Shift", 0.25))
+        window.drag(shift, shift + np.array((40, 0)))
+        assert app.camera.lens.shift_x > 0.03
+        window.press("##Near")
+        window.type("2.5g")  # keys go to the field, not to the window
+        window.press("\u221e")
+        assert (app.camera.lens.near, app.camera.lens.far, app.state.look.grid) == (2.5, math.inf, False)
+        for index in (3, 5, 2):
+            window.press("##Projection")
+            window.press(f"##{index}")
+            assert kind_of(app.camera.lens) == KINDS[index]
+        window.press("##View")
+        window.press(f"##{list(PROJECTIONS).index('cabinet')}")
+        assert app.camera == viewer.projection_camera("cabinet", app.state.scene, (500, 640))
+        window.press("+Z")
+        assert app.state.scene.up == (0, 0, 1)
+
+        window.keys("l")
+        window.press("Ambient occlusion")
+        window.press("##Exposure", 0.75)
+        window.press("Colour")
+        look = app.state.look
+        assert (look.ambient_occlusion, look.exposure) == (True, pytest.approx(4, rel=0.15))
+        assert tuple(window.pixels()[100, 495]) == (255, 255, 255, 255)
+
+
+def test_a_reconstruction_shows_frusta_and_lays_the_photograph_over_the_model(display, models, renderer):
+    folder = models / "colmap" / "vesta"
+    cameras, name = viewer.load_cameras(folder), "00000002.png"
+    with driven(display, folder, "--size", "700x512", "--samples", 1) as window:
+        app = window.app
+        assert app.state.document.counts == {"triangle": 10_000, "line": 0, "point": 1465, "camera": 4}
+        window.keys("v")
+        red, _, blue, _ = window.pixels().astype(int).transpose(2, 0, 1)
+        for camera in cameras.values():
+            x, y = window.place_of(camera.eye).astype(int)
+            assert (red - blue)[y - 3 : y + 4, x - 3 : x + 4].max() > 100
+        window.click(window.place_of(cameras[name].eye))
+        assert app.camera == cameras[name].resized((512, 512))
+
+        window.keys("Tab")
+        drawn = renderer.render(app.state.scene, app.camera, samples=1).color
+        with Image.open(folder / "images" / name) as image:
+            photograph = np.asarray(image.convert("RGBA").resize((512, 512), Image.Resampling.LANCZOS))
+        for app.viewing.stations.opacity in (0, 0.4, 1):
+            share = app.viewing.stations.opacity
+            difference = window.pixels()[:, 94:606] - (share * photograph + (1 - share) * drawn)
+            assert np.abs(difference[drawn[..., 3] == 255]).max() <= 1.5
+        window.drag((300, 200), (330, 200))
+        assert (app.navigator.station, app.camera.size) == (None, (700, 512))
