@@ -11,7 +11,7 @@ from viewer import geometry
 from viewer.inspector.journey import Journey
 from viewer.inspector.labels import Label, placed
 from viewer.inspector.normals import sampled_normals
-from viewer.inspector.outside import Outside, near_picture, outside_camera
+from viewer.inspector.outside import Outside, first_orbit, following, near_picture, outside_camera
 from viewer.inspector.palette import LIGHT
 from viewer.inspector.readback import pick_vertex
 from viewer.inspector.stages import PIPELINE, derivation, pipeline
@@ -79,7 +79,7 @@ def test_the_derivation_reaches_the_half_cube_and_then_the_cameras_own_ndc(name)
     half, last = (geometry.project_points(stage.stage_from_view, trace.view) for stage in stages[-2:])
     assert last == pytest.approx(trace.ndc)
     assert half == pytest.approx([*trace.ndc[:2], -trace.window[2]])
-    assert (stages[1].name == "square") == (name in ("skewed", "orthographic", "oblique"))
+    assert (stages[1].name == "centre") == (name in ("skewed", "orthographic", "oblique"))
 
 
 def test_a_matrix_without_a_volume_is_refused():
@@ -166,6 +166,24 @@ def test_what_is_clipped_or_culled_is_dimmed(renderer, name, position):
     frame = renderer._render(without_overlay(outside_shot(journey, scene, position)[2]), ("color", "object_id"))
     is_red = frame.color[..., 1] < 50
     assert [np.unique(is_red[frame.object_id == index]).tolist() for index in range(3)] == [[True], [False], [False]]
+
+
+def test_what_is_clipped_can_be_hidden(renderer):
+    scene = viewer.Scene([viewer.Node(cube(0.5)), viewer.Node(cube(0.2), geometry.translation((0, 3, 0)))])
+    journey = journey_of(scene, camera_at(near=2, far=9))
+    for hides, expected in ((False, {-1, 0, 1}), (True, {-1, 0})):
+        shot = outside_shot(journey, scene, 2, hides_clipped=hides)[2]
+        assert set(np.unique(renderer._render(shot, "object_id").object_id)) == expected
+
+
+@pytest.mark.parametrize("size", [(600, 480), (300, 500)])
+def test_the_first_orbit_frames_every_stage_between_its_margins(size):
+    journey = journey_of(scene_of(cube(), MODEL), camera_at((2, 1, 4.5), near=2, far=9))
+    for index in range(len(journey.stages)):
+        camera = following(Outside(journey, index, LIGHT), first_orbit(size), (60, 30))
+        pixels = camera.project(journey.outline(index))[:, :2]
+        assert ((pixels > (0, 60)) & (pixels < (size[0], size[1] - 30))).all()
+        assert (np.ptp(pixels, axis=0) / (size[0], size[1] - 90)).max() > 0.75
 
 
 def test_model_space_shows_one_object_and_picks_it(renderer):

@@ -7,9 +7,8 @@ import numpy as np
 import viewer
 from viewer import geometry
 
-CUBE_TRIANGLES = np.array(
-    [[0, 2, 3], [0, 3, 1], [4, 5, 7], [4, 7, 6], [0, 1, 5], [0, 5, 4], [2, 6, 7], [2, 7, 3], [0, 4, 6], [0, 6, 2], [1, 3, 7], [1, 7, 5]]
-)  # fmt: skip
+CUBE_FACES = np.array([[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]])
+CUBE_TRIANGLES = CUBE_FACES[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
 ONE_SIDED = viewer.Material(double_sided=False)
 SIZE = (96, 72)
 K = [[80, 0, 47.5], [0, 80, 35.5], [0, 0, 1]]

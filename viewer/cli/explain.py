@@ -1,4 +1,4 @@
-"""Follow a point from model space to its pixel, say why a picture is empty or wrong, and draw the pipeline as a slide."""
+"""Follow a point from model space to its pixel, say why a picture is empty or wrong, or draw the pipeline."""
 
 import argparse
 import json
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _SIZE = (640, 480)
 _FIGURES = ("inspector", "stages", "derivation", "normals", "depth", "projections")
 _WIDTHS = (320, 7680)
-_FIGURE_FLAGS = ("figure", "stage", "right_handed", "theme", "width")
+_FIGURE_FLAGS = ("figure", "stage", "right_handed", "hide_clipped", "theme", "width")
 
 
 class _Subject(NamedTuple):
@@ -52,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--figure", choices=_FIGURES, metavar="NAME", help="%(choices)s (default: inspector)")
     add("--stage", choices=PIPELINE, metavar="NAME", help="for the inspector's figure: %(choices)s (default: world)")
     add("--right-handed", action="store_true", default=None, help="show NDC with near at z = +1")
+    add("--hide-clipped", action="store_true", default=None, help="leave out what is clipped, rather than dim it")
     add("--theme", choices=("light", "dark"), help="(default: light)")
     add("--width", type=int, metavar="PIXELS", help="the slide's width (default: 1920); --size is the camera's")
     add_camera_flags(parser)
@@ -203,7 +204,15 @@ def _draw(
     trace = checked(trace, renderer._render, scene, args.time, args.animation)
     shot = Shot(scene or Scene(), camera, samples=args.samples, time=args.time, animation=args.animation)
     canvas = Canvas(args.width or 1920, PALETTES[args.theme or "light"])
-    topic = Topic(renderer, shot, trace, subject.placement, args.stage or "world", bool(args.right_handed))
+    topic = Topic(
+        renderer,
+        shot,
+        trace,
+        subject.placement,
+        args.stage or "world",
+        bool(args.right_handed),
+        bool(args.hide_clipped),
+    )
     FIGURES[args.figure or "inspector"](canvas, topic)
     save_output(args.output, "color", canvas.pixels)
     return trace

@@ -9,7 +9,8 @@ from viewer import geometry
 from viewer.camera import Camera
 from viewer.geometry import Floats
 from viewer.inspector.notation import number
-from viewer.inspector.volume import distances_of, planes_of
+from viewer.inspector.sight import to_view
+from viewer.inspector.volume import planes_of
 from viewer.scene.pose import Pose
 
 _POINTS = 400
@@ -20,7 +21,7 @@ _WIDEST_LINEAR_RANGE = 50
 class DepthCurve:
     """`fixed` and `reversed_float` are the steps, in scene units, of a 24-bit and of a reversed float32 buffer.
 
-    `model` is the range of distances that the model's boxes take up between the planes, if any.
+    `model` is the range of distances that the model takes up between the planes, if any.
     """
 
     distances: Floats
@@ -35,7 +36,8 @@ class DepthCurve:
 def depth_curve(pose: Pose, camera: Camera) -> DepthCurve:
     """Return the curves from near to far, or to well beyond the model where far is infinite."""
     (near, far), parallel = planes_of(camera), camera.lens.is_parallel
-    nearest, farthest = distances_of(pose, camera)
+    occupied = -to_view(camera, pose.outline_points)[:, 2]
+    nearest, farthest = float(occupied.min()), float(occupied.max())
     end = far if far < math.inf else 4 * max(farthest, near)
     is_logarithmic = not parallel and end > _WIDEST_LINEAR_RANGE * near
     distances = (np.geomspace if is_logarithmic else np.linspace)(near, end, _POINTS)

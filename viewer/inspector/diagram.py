@@ -16,7 +16,7 @@ from viewer.inspector.trace import Trace
 from viewer.inspector.volume import planes_of
 from viewer.scene import Texture
 
-_CENTER = np.zeros(3)
+_CENTER, _UP = np.zeros(3), np.array([0.0, 1, 0])
 _EDGES = np.array(geometry.BOX_EDGES)
 _GRID_LINES = 12
 _WINDOW_EDGES = {"l": [0, 2], "r": [1, 3], "b": [0, 1], "t": [2, 3]}
@@ -79,7 +79,7 @@ class Diagram:
                 sketch.labels.append(
                     Label(tip, name, color, eye, 1 if moment.stage.name == "world" else 1 - self._fade)
                 )
-        sketch.labels.append(Label(eye - (0, 0.04, 0), "eye", palette.ink, eye + (0, 1, 0), size))
+        sketch.labels.append(Label(eye - 0.04 * _UP, "eye", palette.ink, eye + _UP, size))
 
     @property
     def _is_before_view(self) -> bool:
@@ -111,15 +111,12 @@ class Diagram:
         far_text = "far = \u221e" if far == math.inf else f"far = {number(far)}"
         names = (f"near = {number(near)}", f"on to {far_text}" if self._is_cut_short else far_text)
         if stage.name not in ("model", "world", "view"):
-            near_text = f"near {self._coordinates(corners[1])}" if stage.is_box else "near"
-            names = (near_text, f"far {self._coordinates(corners[6])}")
-        places = (
-            (corners[1], (-1, 1, -1)) if stage.is_box else (corners[3], (0, -1, -0.3)),
-            (corners[6], (0, -1, 0.5)),
-        )
+            near_text = f"near {self._coordinates(corners[0])}" if stage.is_box else "near"
+            names = (near_text, f"far {self._coordinates(corners[7])}")
+        places = ((corners[0], _UP) if stage.is_box else (corners[3], -_UP), (corners[7], -_UP))
         for name, (corner, inwards) in zip(names, places, strict=True):
             if (point := sketch.shown(corner)) is not None and stage.name != "model":
-                sketch.labels.append(Label(point, name, palette.volume, point + 0.1 * np.array(inwards), opacity))
+                sketch.labels.append(Label(point, name, palette.volume, point + 0.1 * inwards, opacity))
         if stage.name in ("view", "box") and not is_brief:
             middle = sketch.shown(corners[:4].mean(axis=0))
             for name, ends in _WINDOW_EDGES.items():
@@ -177,7 +174,7 @@ class Diagram:
     def normals(self, normals: Normals, is_right_wanted: bool, is_wrong_wanted: bool) -> None:
         """Normals are a matter of the model matrix, so they are drawn as far as view space."""
         journey, moment = self._journey, self._moment
-        if moment.position > journey.index("view") or not len(normals.points):
+        if not journey.is_before_projection(moment.position) or not len(normals.points):
             return
         shown_from_model = moment.shown_from_view @ journey.camera.view_from_world @ journey.world_from_model
         feet = geometry.transform_points(shown_from_model, normals.points)

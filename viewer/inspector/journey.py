@@ -14,12 +14,13 @@ from viewer import geometry
 from viewer.camera import Camera
 from viewer.geometry import Floats, Mat3, Mat4, Vec3
 from viewer.inspector import stages as routes
+from viewer.inspector.cast import still_mesh
 from viewer.inspector.stages import Stage
 from viewer.inspector.volume import distances_of, pinhole, planes_of
 from viewer.scene.pose import Pose
 
 _CUBE = geometry.box_corners([[-1, -1, -1], [1, 1, 1]])
-CAMERA_AXIS = 0.22
+CAMERA_AXIS = 0.25
 """The length with which u, v and w are shown."""
 _SHORTEST_AXIS = 0.3
 _BOX_SHAPES = (0.6, 2.5)
@@ -114,6 +115,9 @@ class Journey:
             raise ValueError(f"stage must be one of {', '.join(names)}, not {name!r}")
         return names.index(name)
 
+    def is_before_projection(self, position: float) -> bool:
+        return position <= self._view_index
+
     def corners(self, far_ndc: float) -> Floats:
         """Return the volume's homogeneous view-space corners (8, 4), numbered as by `box_corners`, near face first."""
         ndc = np.column_stack([_CUBE[:, :2], np.where(_CUBE[:, 2] > 0, far_ndc, -1)])
@@ -163,17 +167,17 @@ class Journey:
             return np.array([[0, 0, -distances_of(pose, camera)[1]]])
         return geometry.transform_points(camera.view_from_world, np.concatenate(parts))
 
+    @property
+    def _has_extent(self) -> bool:
+        return bool(np.ptp(self.pose.model_boxes[self.placement], axis=0).any())
+
     def _subjects(self, stage: Stage, far_ndc: float) -> Floats:
         """Return the homogeneous view-space points that a stage's frame must hold."""
         corners = self.corners(far_ndc)
         if stage.is_box:
             return corners
-        if (
-            stage.name == "model"
-            and self.placement is not None
-            and np.ptp(self.pose.model_boxes[self.placement], 0).any()
-        ):
-            box = geometry.box_corners(self.pose.model_boxes[self.placement])
+        if stage.name == "model" and self.placement is not None and self._has_extent:
+            box = geometry.box_corners(still_mesh(self.pose, self.placement).bounds)
             return geometry.clip_coordinates(self.camera.view_from_world @ self.world_from_model, box)
         volume = np.vstack([_divided(corners), np.zeros(3)])
         center, radius = _ball(volume)
@@ -245,14 +249,14 @@ class Journey:
             anchor = self.corners(1)[:4].mean(axis=0)
             a, b = _divided(first @ anchor), _divided(second @ anchor)
             mixed = (1 - share) * geometry.translation(-a) @ first + share * geometry.translation(-b) @ second
-            return geometry.translation(a + share * (b - a)) @ mixed
+            return np.asarray(geometry.translation(a + share * (b - a)) @ mixed)
         _, quaternion, scales, shears = geometry.decompose(second @ geometry.invert_affine(first))
         turn = geometry.rotation_from_quaternion(geometry.slerp((0, 0, 0, 1), quaternion, share))
         sizes = np.abs(scales) ** share * np.where(scales < 0, (1 - 2 * share) or 1e-3, 1)
         xy, xz, yz = (share * shears).tolist()
         change = turn @ geometry.shear(xy=xy, xz=xz, yz=yz) @ geometry.scaling(sizes)
         pivot = geometry.transform_points(second, geometry.invert_affine(first)[:3, 3])
-        return geometry.translation(share * pivot) @ change @ first
+        return np.asarray(geometry.translation(share * pivot) @ change @ first)
 
     @staticmethod
     def _undoing(shown_from_view: Mat4) -> Mat4:

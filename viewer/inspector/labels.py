@@ -10,7 +10,7 @@ from viewer.camera import Camera
 from viewer.geometry import Vec3
 from viewer.inspector.palette import Rgb
 
-_TURNS = np.radians([0, 40, -40, 80, -80, 130, -130, 180]).tolist()
+_TURNS = np.radians([0, 25, -25, 50, -50, 90, -90, 135, -135, 180]).tolist()
 
 
 class Label(NamedTuple):
@@ -50,9 +50,10 @@ def placed(
             continue
         (width, height), outwards = measure(label.text), math.atan2(y - from_y, x - from_x)
         for turn in _TURNS:
-            across, down = math.cos(outwards + turn), math.sin(outwards + turn)
-            reach = min((width / 2 + gap) / (abs(across) + 1e-9), (height / 2 + gap) / (abs(down) + 1e-9))
-            left, top = x + across * reach - width / 2, y + down * reach - height / 2
+            # On a slant, it is the text's corner that comes to lie beside the point.
+            across, down = (min(max(1.6 * f(outwards + turn), -1), 1) for f in (math.cos, math.sin))
+            clear = gap / math.hypot(across, down)
+            left, top = x + across * (width / 2 + clear) - width / 2, y + down * (height / 2 + clear) - height / 2
             box = (left, top, left + width, top + height)
             is_inside = left >= 0 and top >= 0 and box[2] <= camera.size[0] and box[3] <= camera.size[1]
             if is_inside and not any(_overlap(box, other) for other in taken):

@@ -28,6 +28,11 @@ def matrices_of(camera: Camera, world_from_model: Mat4) -> list[Named]:
     ]
 
 
+def matrix_into(stage: str) -> str:
+    """Return which of M, V and P the step into a stage is part of, if any."""
+    return {"model": "", "world": "M", "view": "V", "viewport": ""}.get(stage, "P")
+
+
 def step_of(stages: list[Stage], index: int) -> Named:
     """Return the matrix that leads into a stage."""
     stage, before = stages[index], stages[index - 1].name if index else "world"

@@ -14,7 +14,7 @@ from viewer.geometry import Floats
 from viewer.inspector.cast import growing
 from viewer.inspector.diagram import Diagram
 from viewer.inspector.journey import Journey, Moment
-from viewer.inspector.normals import Normals
+from viewer.inspector.normals import Normals, needles
 from viewer.inspector.palette import Palette, fractions, linear
 from viewer.inspector.readback import Draw
 from viewer.inspector.trace import Trace
@@ -24,7 +24,7 @@ from viewer.scene import Scene, Texture
 
 _LENS = Perspective(20)
 _PICTURE_SIDE = 512
-_BACK = geometry.orbit_direction(azimuth_degrees=-56, elevation_degrees=23)
+_BACK = geometry.orbit_direction(azimuth_degrees=-57, elevation_degrees=31)
 _DISTANCE = 5.0
 
 
@@ -40,22 +40,39 @@ class Outside:
     normals: Normals | None = None
     arrows: tuple[bool, bool] = (True, True)
     """Whether the normals are drawn carried by T^-T, and by T."""
+    is_close_up: bool = False
+    """Shows the journey's placement alone."""
+    hides_clipped: bool = False
     is_brief: bool = False
     """Leaves out the labels that a small panel has no room for."""
 
     def is_like(self, other: "Outside") -> bool:
         """Whether it shows the same, so that what was built for it serves again."""
         same = (getattr(self, name) is getattr(other, name) for name in ("journey", "picture", "trace", "normals"))
-        return all(same) and (self.position, self.arrows) == (other.position, other.arrows)
+        return all(same) and all(
+            getattr(self, name) == getattr(other, name)
+            for name in ("position", "arrows", "is_close_up", "hides_clipped")
+        )
 
     @cached_property
     def moment(self) -> Moment:
-        return self.journey.at(self.position)
+        moment = self.journey.at(self.position)
+        return replace(moment, grown=0.0) if self.is_close_up else moment
+
+    def outline(self, index: int) -> Floats:
+        """Return the shown points to frame at a stage."""
+        journey = self.journey
+        if not self.is_close_up or self.normals is None or len(self.normals.points) < 2:
+            return journey.outline(index)
+        shown_from_model = journey.at(index).shown_from_view @ journey.camera.view_from_world @ journey.world_from_model
+        feet = geometry.transform_points(shown_from_model, self.normals.points)
+        return needles(feet, self.normals.carried(shown_from_model)[0]).reshape(-1, 3)
 
     @cached_property
     def diagram(self) -> Diagram:
         diagram = Diagram(self.journey, self.moment, self.palette)
-        diagram.axes()
+        if not self.is_close_up:
+            diagram.axes()
         if self.trace is not None:
             diagram.projector(self.trace)
         diagram.camera()
@@ -71,6 +88,8 @@ class Outside:
         moment, camera = self.moment, self.journey.camera
         shown_from_world = moment.shown_from_view @ camera.view_from_world
         planes = moment.room_planes @ shown_from_world
+        if self.hides_clipped and moment.grown == 1:
+            planes = geometry.frustum_planes(camera.clip_from_world)
         return Staging(
             overlay=self.diagram.sketch.scene(moment.world_from_shown),
             clip_planes=planes / np.linalg.norm(planes[:, :3], axis=1, keepdims=True).clip(1e-300),
@@ -108,7 +127,7 @@ class Outside:
         world_from_shown = self.moment.world_from_shown
         scale, distance = float(np.linalg.norm(world_from_shown[:3, 0])), float(np.linalg.norm(camera.eye))
         reach = 2 * self.moment.room
-        lens = replace(camera.lens, near=scale * max(distance - reach, 0.02), far=scale * (distance + reach))
+        lens = replace(camera.lens, near=scale * max(distance - reach, 2e-3 * distance), far=scale * (distance + reach))
         if isinstance(lens, ParallelLens):
             lens = replace(lens, height=lens.height * scale)
         return Camera.placed(world_from_shown @ camera.world_from_view, lens=lens, size=camera.size)
@@ -137,19 +156,20 @@ def first_orbit(size: Size) -> Camera:
     return Camera.look_at(_DISTANCE * _BACK, lens=_LENS, size=size)
 
 
-def following(journey: Journey, position: float, orbit: Camera, headroom: float) -> Camera:
+def following(outside: Outside, orbit: Camera, margins: tuple[float, float]) -> Camera:
     """Return an orbit's camera, moved so that the first orbit frames each stage, and passes smoothly between them.
 
-    The top `headroom` pixels are left free.
+    `margins` are the pixels to leave free at the top and at the bottom.
     """
-    width, height = orbit.size
-    free = max(height - headroom, height / 2)
+    (width, height), position = orbit.size, outside.position
+    free = max(height - sum(margins), height / 2)
+    drop = (height - free) * (margins[0] / (sum(margins) or 1) - 0.5)
     centers, distances = [], []
     for index in (math.floor(position), math.ceil(position)):
-        points = journey.outline(index)
+        points = outside.outline(index)
         framed = outside_camera(points, (width, round(free)), fill=0.86 * free / height)
         distance = float((framed.eye - _Points(points).bounds.mean(axis=0)) @ _BACK)
-        centers.append(framed.unproject((width / 2, round(free) / 2 - (height - free) / 2 * free / height, distance)))
+        centers.append(framed.unproject((width / 2, round(free) / 2 - drop * free / height, distance)))
         distances.append(distance)
     share = position % 1
     center, distance = (1 - share) * centers[0] + share * centers[1], (1 - share) * distances[0] + share * distances[1]

@@ -81,8 +81,8 @@ class Parts:
     def of(cls, matrix: Mat4) -> Self:
         offset, quaternion, scales, shears = geometry.decompose(matrix)
         degrees = np.degrees(geometry.euler_from_rotation(geometry.rotation_from_quaternion(quaternion)))
-        shears = np.append(shears, (0, 0, 0))
-        return cls(*(tuple((part + 0.0).tolist()) for part in (offset, degrees.round(12), scales, shears.round(12))))
+        factors = (*shears.round(12).tolist(), 0.0, 0.0, 0.0)
+        return cls(tuple(offset.tolist()), tuple(degrees.round(12).tolist()), tuple(scales.tolist()), factors)
 
     @property
     def matrix(self) -> Mat4:

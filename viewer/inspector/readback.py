@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -49,16 +49,14 @@ def read_back(draw: Draw, point: Vec3, world_from_model: Mat4, shot: Shot) -> Re
     alone = Scene([Node(Mesh(np.array([point]), points=[0]), world_from_model)])
     look = Look(point_size=1 if camera.distortion is None else 3)
     region = _around(predicted, _SEARCH, camera)
-    frame = draw(Shot(alone, camera, look, samples=1), ("depth", "window_depth"), region)
-    assert frame.depth is not None and frame.window_depth is not None
+    frame: Any = draw(Shot(alone, camera, look, samples=1), ("depth", "window_depth"), region)
     rows, columns = np.nonzero(np.isfinite(frame.depth))
     if not len(rows):
         return Readback()
     middle = np.hypot(rows - rows.mean(), columns - columns.mean()).argmin()
     row, column = int(rows[middle]), int(columns[middle])
     pixel = (region[0] + column, region[1] + row)
-    there = draw(replace(shot, samples=1), ("depth", "object_id"), (*pixel, 1, 1))
-    assert there.depth is not None and there.object_id is not None
+    there: Any = draw(replace(shot, samples=1), ("depth", "object_id"), (*pixel, 1, 1))
     depths = float(frame.depth[row, column]), float(frame.window_depth[row, column])
     return Readback(pixel, *depths, int(there.object_id[0, 0]), float(there.depth[0, 0]))
 
@@ -66,8 +64,7 @@ def read_back(draw: Draw, point: Vec3, world_from_model: Mat4, shot: Shot) -> Re
 def pick_vertex(draw: Draw, shot: Shot, pixel: tuple[float, float]) -> Vertex | None:
     """Return the nearest corner of the element that the shot shows at a pixel, or within a few pixels of it."""
     region = _around(np.array(pixel), math.ceil(_REACH * shot.staging.pixel_ratio), shot.camera)
-    frame = draw(shot, ("object_id", "face_id"), region)
-    assert frame.object_id is not None and frame.face_id is not None
+    frame: Any = draw(shot, ("object_id", "face_id"), region)
     rows, columns = np.nonzero(frame.object_id >= 0)
     if not len(rows):
         return None

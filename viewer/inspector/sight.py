@@ -51,7 +51,7 @@ class Sight:
         return np.where(is_real[:, None], pixels, np.nan)
 
     def distances(self, points: Floats) -> Floats:
-        """Return what near and far are compared with. A very wide lens is drawn as a cube's faces, each with an axis."""
+        """Return what near and far are compared with. A very wide lens is drawn on a cube's six faces."""
         return np.asarray(np.abs(points).max(axis=-1) if self.is_wide else -points[..., 2])
 
     def outside(self, points: Floats) -> Flags:
@@ -71,9 +71,9 @@ class Sight:
     def sees(self, corners: Floats) -> Flags:
         """Return whether any part of each element (N, 3, 3) is in view. A line or a point repeats its last corner."""
         outside = self.outside(corners.reshape(-1, 3)).reshape(-1, 3, 6)
-        seen = np.asarray((~outside.any(axis=2)).any(axis=1))
+        seen = np.asarray(np.any(~outside.any(axis=2), axis=1))
         if self.camera.distortion is None:
-            doubtful, test = np.flatnonzero(~seen & ~outside.all(axis=1).any(axis=1)), self._survive_clipping
+            doubtful, test = np.flatnonzero(~seen & ~np.any(outside.all(axis=1), axis=1)), self._survive_clipping
         else:
             rays = geometry.normalized(corners)
             spread = np.linalg.norm(rays - np.roll(rays, 1, axis=1), axis=2).max(axis=1)
@@ -94,7 +94,8 @@ class Sight:
         """A distorted picture has curved sides, so large elements are tried along their edges and against rays."""
         share = np.linspace(0, 1, _POINTS_ALONG_AN_EDGE)[:, None, None, None]
         along = corners + share * (np.roll(corners, 1, axis=1) - corners)
-        on_edges = (~self.outside(along.reshape(-1, 3)).any(axis=1)).reshape(along.shape[:3]).any(axis=(0, 2))
+        is_out = np.asarray(self.outside(along.reshape(-1, 3)).any(axis=1))
+        on_edges = np.asarray((~is_out).reshape(along.shape[:3]).any(axis=(0, 2)))
         rays = self._rays[np.isfinite(self._rays[..., 2])]
         sides = np.cross(corners, np.roll(corners, -1, axis=1))
         volumes = (sides[:, 0] * corners[:, 2]).sum(axis=1)
@@ -102,7 +103,7 @@ class Sight:
         element, ray = np.nonzero((weights > 0).all(axis=1))
         hits = rays[ray] * (np.abs(volumes[element]) / weights[element, :, ray].sum(axis=1))[:, None]
         on_edges[element[~self._out_of_range(self.distances(hits)).any(axis=1)]] = True
-        return np.asarray(on_edges)
+        return on_edges
 
     @cached_property
     def _rays(self) -> Floats:

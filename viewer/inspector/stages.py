@@ -36,6 +36,15 @@ class Stage:
     is_left_handed: bool = False
     is_box: bool = False
 
+    @property
+    def label(self) -> str:
+        return "NDC" if self.name == "ndc" else self.name
+
+
+def space_of(stage: str) -> str:
+    """Return the name that a trace has for a stage's space. Not every stage has a row there."""
+    return "window" if stage == "viewport" else stage
+
 
 def checked_volume(camera: Camera) -> Volume:
     """Return the camera's volume, or raise ValueError for a raw matrix that has none that can be drawn."""
@@ -71,7 +80,7 @@ def pipeline(camera: Camera, world_from_model: Mat4, *, reach: float, right_hand
             "world", "World space", "M places each object in the scene.", "M", world_from_model, camera.world_from_view
         ),
         _view(camera),
-        Stage("box", "The squished box", squishing, "S", box_from_view, box_from_view, is_box=True),
+        Stage("box", "The squished box", squishing, "\u2212S", box_from_view, box_from_view, is_box=True),
         _ndc("O", ndc_from_box, clip_from_view, right_handed),
     ]
     remark = f"x and y become {width} \u00d7 {height} pixels, and z a depth from 0 to 1."
@@ -99,7 +108,7 @@ def derivation(camera: Camera, *, reach: float, right_handed: bool = False) -> l
     rest /= rest[3, 3]
     if np.abs(rest - np.eye(4))[:2].max() > 1e-9 * max(1, abs(volume.right - volume.left)):
         steps.insert(0, Step("centre the window and take out its skew", rest.astype(np.float64)))
-        names.insert(0, ("square", "K"))
+        names.insert(0, ("centre", "K"))
 
     stages, is_box = [_view(camera)], False
     for (name, symbol), step in zip(names[:-1], steps[:-1], strict=True):
@@ -121,7 +130,7 @@ def _view(camera: Camera) -> Stage:
 
 def _ndc(symbol: str, step: Mat4, clip_from_view: Mat4, right_handed: bool) -> Stage:
     if right_handed:
-        remark = "Right-handed: near is at z = +1, and far at -1."
+        remark = "Right-handed: near is at z = +1."
         return Stage("ndc", "The NDC cube", remark, symbol, _FLIP_Z @ step, _FLIP_Z @ clip_from_view, is_box=True)
-    remark = "Left-handed, as in OpenGL: near is at z = -1, and far at +1."
+    remark = "Left-handed, as in OpenGL: near is at z = -1."
     return Stage("ndc", "The NDC cube", remark, symbol, step, clip_from_view, True, True)

@@ -34,7 +34,7 @@ def large_placements(pose: Pose) -> NDArray[np.intp]:
     """Return the shown placements that are at least a third as large as the largest."""
     shown = np.flatnonzero(pose.shown)
     sizes = np.ptp(pose.world_boxes[shown], axis=1).max(axis=1)
-    return shown[sizes >= sizes.max(initial=0) / 3]
+    return np.asarray(shown[sizes >= sizes.max(initial=0) / 3])
 
 
 def telling_vertex(pose: Pose, camera: Camera, placement: int | None = None) -> Vertex | None:

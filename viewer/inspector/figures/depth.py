@@ -25,7 +25,8 @@ def depth_figure(canvas: Canvas, topic: Topic) -> None:
     left = _Plot(canvas, Box(110, 200, 630, 580), curve, (-1, 1), False, "NDC depth")
     left.curve(curve.ndc, palette.volume)
     if topic.trace.visible and curve.distances[0] <= topic.trace.depth <= curve.distances[-1]:
-        canvas.dot(*left.places(np.array([topic.trace.depth]), topic.trace.ndc[2:])[0], 6, palette.trace)
+        x, y = left.places(np.array([topic.trace.depth]), topic.trace.ndc[2:])[0]
+        canvas.dot(x, y, 6, palette.trace)
 
     steps = np.log10([curve.fixed, curve.reversed_float])
     limits = (10.0 ** math.floor(steps.min()), 10.0 ** math.ceil(steps.max() + 0.1))

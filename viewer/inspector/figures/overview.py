@@ -2,12 +2,13 @@
 
 from viewer.inspector.figures.canvas import MARGIN, WIDTH, Box, Canvas
 from viewer.inspector.figures.topic import Topic
-from viewer.inspector.matrices import matrices_of
+from viewer.inspector.matrices import matrices_of, matrix_into
 from viewer.inspector.notation import cells
 from viewer.inspector.outside import Outside, near_picture, outside_camera
+from viewer.inspector.stages import space_of
 from viewer.inspector.trace import SPACES, Trace
 
-_OUTSIDE = Box(16, 120, 1080, 590)
+_OUTSIDE = Box(32, 112, 1064, 604)
 _SIDE = Box(1122, 48, 430, 280)
 _MATRIX_TOP = 726
 
@@ -22,11 +23,11 @@ def overview(canvas: Canvas, topic: Topic) -> None:
         box = box._replace(height=box.height - 90)
         below = Box(MARGIN, box.y + box.height, box.width - MARGIN, 90)
         canvas.paragraph(below, " ".join(map(str, findings)), 16, palette.wrong)
-    topic.draw_outside(canvas, box, outside, outside_camera(journey.outline(index), canvas.size_of(box)), 20)
+    topic.draw_outside(canvas, box, outside, outside_camera(journey.outline(index), canvas.size_of(box), fill=0.86), 20)
     canvas.heading(journey.stages[index].title, journey.stages[index].remark)
     _picture(canvas, topic)
-    _table(canvas, topic.trace, _SIDE.y + _SIDE.height + 66, "clip" if topic.stage == "box" else topic.stage)
-    _matrices(canvas, topic, journey.stages[index].symbol)
+    _table(canvas, topic.trace, _SIDE.y + _SIDE.height + 66, space_of(topic.stage))
+    _matrices(canvas, topic, matrix_into(topic.stage))
 
 
 def _picture(canvas: Canvas, topic: Topic) -> None:
@@ -40,7 +41,7 @@ def _picture(canvas: Canvas, topic: Topic) -> None:
     canvas.text(_SIDE.x + _SIDE.width / 2, _SIDE.y + _SIDE.height + 24, caption, 16, palette.muted, "ms")
 
 
-def _table(canvas: Canvas, trace: Trace, top: float, stage: str) -> None:
+def _table(canvas: Canvas, trace: Trace, top: float, active: str) -> None:
     palette, left, pitch = canvas.palette, _SIDE.x, 26
     edges = [left + _SIDE.width - 88 * column for column in (3, 2, 1, 0)]
     canvas.dot(left + 6, top - 6, 5, palette.trace)
@@ -49,7 +50,7 @@ def _table(canvas: Canvas, trace: Trace, top: float, stage: str) -> None:
         canvas.text(edge, top, name, 17, palette.muted, "rs")
     canvas.line([(left, top + 8), (edges[-1], top + 8)], palette.faint, 1)
     for row, space in enumerate(SPACES, 1):
-        color = palette.trace if space == stage.replace("viewport", "window") else palette.ink
+        color = palette.trace if space == active else palette.ink
         canvas.text(left, top + 4 + row * pitch, space, 17, color)
         for edge, entry in zip(edges, cells([getattr(trace, space)])[0], strict=False):
             canvas.text(edge, top + 4 + row * pitch, entry.replace("undefined", "\u2013"), 17, color, "rs")
@@ -74,6 +75,6 @@ def _matrices(canvas: Canvas, topic: Topic, symbol: str) -> None:
     size = min(17.0, 17 * (room - 4 * 24) / sum(widths(17)))
     x, gap = float(MARGIN), (room - sum(widths(size))) / (len(matrices) - 1)
     for named, width in zip(matrices, widths(size), strict=True):
-        is_active = named.symbol == {"S": "P", "O": "P"}.get(symbol, symbol)
+        is_active = named.symbol == symbol
         canvas.matrix(x, _MATRIX_TOP, named, size, canvas.palette.axes[2] if is_active else None)
         x += width + gap

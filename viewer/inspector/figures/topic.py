@@ -16,6 +16,8 @@ from viewer.render.renderer import Renderer
 from viewer.render.shot import Shot
 from viewer.scene.pose import Pose
 
+_BOLDNESS = 1.2
+
 
 @dataclass(frozen=True, eq=False)
 class Topic:
@@ -27,6 +29,7 @@ class Topic:
     placement: int | None
     stage: str = "world"
     right_handed: bool = False
+    hides_clipped: bool = False
 
     @property
     def pose(self) -> Pose:
@@ -50,7 +53,7 @@ class Topic:
 
     def scaled(self, canvas: Canvas) -> Shot:
         """Return the shot with its lines and points at the slide's scale."""
-        return replace(self.shot, staging=replace(self.shot.staging, pixel_ratio=canvas.scale))
+        return replace(self.shot, staging=replace(self.shot.staging, pixel_ratio=_BOLDNESS * canvas.scale))
 
     def draw(self, canvas: Canvas, box: Box, shot: Shot) -> None:
         color = self.renderer._render(shot, "color").color
@@ -66,6 +69,7 @@ class Topic:
 
     def draw_outside(self, canvas: Canvas, box: Box, outside: Outside, camera: Camera, text_size: float) -> None:
         """Draw an outside view and its labels, through a camera that has the box's size in pixels."""
+        outside = replace(outside, hides_clipped=self.hides_clipped)
         self.draw(canvas, box, outside.shot(self.scaled(canvas), camera))
 
         def measure(text: str) -> tuple[float, float]:

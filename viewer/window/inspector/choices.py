@@ -73,7 +73,9 @@ class Choices:
     edits: Edits = field(default_factory=Edits)
     derivation: bool = False
     right_handed: bool = False
+    hides_clipped: bool = False
     tab: str = "trace"
     right_normals: bool = True
     wrong_normals: bool = True
+    is_close_up: bool = True
     lights_by_transform: bool = False

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from slimgui import imgui
 
+from viewer.inspector.matrices import matrix_into
 from viewer.inspector.outside import Outside
 from viewer.inspector.palette import DARK
 from viewer.inspector.vertices import Vertex, telling_vertex
@@ -27,8 +28,6 @@ from viewer.window.navigation import Navigator
 
 if TYPE_CHECKING:
     from viewer.window.app import App
-
-_MATRIX_OF_STAGE = {"model": "", "world": "M", "view": "V", "viewport": ""}
 
 
 class Inspector:
@@ -93,9 +92,22 @@ class Inspector:
         choices, known = self.choices, self.outside
         journey = study.journey(derivation=choices.derivation, right_handed=choices.right_handed)
         choices.slider.position = min(choices.slider.position, len(journey.stages) - 1)
-        normals = study.normals if choices.tab == "normals" else None
-        arrows = (choices.right_normals, choices.wrong_normals)
-        wanted = Outside(journey, choices.slider.position, DARK, study.picture, study.trace, normals, arrows)
+        normals = (
+            study.normals
+            if choices.tab == "normals" and journey.is_before_projection(choices.slider.position)
+            else None
+        )
+        wanted = Outside(
+            journey,
+            choices.slider.position,
+            DARK,
+            study.picture,
+            study.trace,
+            normals,
+            arrows=(choices.right_normals, choices.wrong_normals),
+            is_close_up=normals is not None and choices.is_close_up,
+            hides_clipped=choices.hides_clipped,
+        )
         self.outside = known if known is not None and known.is_like(wanted) else wanted
         return self.outside
 
@@ -119,10 +131,10 @@ class Inspector:
     def _draw_panels(self, study: Study, places: Places) -> None:
         app, choices, outside = self._app, self.choices, self.outside
         stage = "" if outside is None else outside.moment.stage.name
-        active = _MATRIX_OF_STAGE.get(stage, "P")
+        active = matrix_into(stage)
         pages = {
             "trace": lambda: tabs.draw_trace(study, stage),
-            "normals": lambda: tabs.draw_normals(study, choices),
+            "normals": lambda: tabs.draw_normals(study, choices, is_drawn=bool(outside and outside.normals)),
             "depth": lambda: tabs.draw_depth(study),
         }
         if places.parameters:

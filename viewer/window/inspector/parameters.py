@@ -132,6 +132,7 @@ class Parameters:
         if imgui.button("Fit", (-1, 0)):
             self._take(lambda: parameters.with_planes(camera, *roomy()))
         widgets.tip("Put near and far around the model")
+        self._choices.hides_clipped = imgui.checkbox("Hide what is clipped", self._choices.hides_clipped)[1]
 
     def _draw_node(self, study: Study, node: Node) -> None:
         choices, layout = self._choices, study.pose.layout
@@ -165,5 +166,6 @@ class Parameters:
             changed = replace(parts, shears=(*parts.shears[:3], *values))
         if changed != parts:
             choices.edits.apply(node, changed)
-        if study.shot.time is not None:
-            widgets.hint("Where the animation moves this node, it overrides these.")
+        playing = study.shot.scene.animations[self._app.state.playback.animation :][: study.shot.time is not None]
+        if node.skin or any(track.node is node and track.moves for each in playing for track in each.tracks):
+            widgets.hint(f"{'Its skin' if node.skin else 'The animation'} overrides this transform.")

@@ -56,7 +56,7 @@ def _draw_track(slider: Slider, stages: list[Stage], room: float) -> None:
         at = start + step * index
         is_near = index == round(slider.position) or (imgui.is_item_hovered() and index == round(pointed))
         drawn.add_circle_filled((at, middle), px(4), packed(theme.ACCENT if index <= slider.position else theme.DIM))
-        name = "NDC" if stage.name == "ndc" else stage.name
+        name = stage.label
         with font_size(theme.FONT_SIZE if step > px(64) else SMALL - 2):
             left = round(at - imgui.calc_text_size(name)[0] / 2)
             drawn.add_text((left, middle + px(11)), packed(theme.TEXT if is_near else theme.DIM), name)

@@ -6,6 +6,7 @@ from slimgui import imgui, implot
 from viewer.geometry import Floats
 from viewer.inspector.notation import cells, typeset
 from viewer.inspector.palette import DARK, Rgb
+from viewer.inspector.stages import space_of
 from viewer.inspector.trace import SPACES
 from viewer.window import theme, widgets
 from viewer.window.inspector.choices import Choices
@@ -14,7 +15,6 @@ from viewer.window.inspector.study import Study
 from viewer.window.theme import px
 
 _LIGHTS = ("inverse transpose", "T itself")
-_SPACE_OF_STAGE = {"box": "clip", "viewport": "window"}
 _PLOT = (
     implot.PlotFlags.NO_TITLE | implot.PlotFlags.NO_MENUS | implot.PlotFlags.NO_BOX_SELECT | implot.PlotFlags.NO_FRAME
 )
@@ -34,7 +34,7 @@ def draw_trace(study: Study, stage: str) -> None:
     imgui.text_disabled("click another")
     table_row("", "xyzw", 4, theme.DIM)
     for space, remark in SPACES.items():
-        color = tint(DARK.trace) if space == _SPACE_OF_STAGE.get(stage, stage) else theme.TEXT
+        color = tint(DARK.trace) if space == space_of(stage) else theme.TEXT
         table_row(space, cells([getattr(trace, space)])[0], 4, color)
         widgets.tip(typeset(remark))
     imgui.separator()
@@ -47,7 +47,7 @@ def draw_trace(study: Study, stage: str) -> None:
         widgets.hint(typeset(note))
 
 
-def draw_normals(study: Study, choices: Choices) -> None:
+def draw_normals(study: Study, choices: Choices, *, is_drawn: bool) -> None:
     normals = study.normals
     if normals is None or not len(normals.points):
         widgets.hint("Click an object that has triangles.")
@@ -59,6 +59,7 @@ def draw_normals(study: Study, choices: Choices) -> None:
         imgui.push_style_color(imgui.Col.TEXT, tint(color))
         setattr(choices, name, imgui.checkbox(text, getattr(choices, name))[1])
         imgui.pop_style_color()
+    choices.is_close_up = imgui.checkbox("Show the object alone", choices.is_close_up)[1]
     widgets.heading("Light the model by")
     if chosen := widgets.segments("light", _LIGHTS, _LIGHTS[choices.lights_by_transform]):
         choices.lights_by_transform = chosen == _LIGHTS[1]
@@ -70,7 +71,8 @@ def draw_normals(study: Study, choices: Choices) -> None:
         widgets.hint(
             "T, the 3 \u00d7 3 part of M, carries the surface. Only its inverse transpose keeps normals square to it."
         )
-    widgets.hint("They are drawn as far as view space. The model stage shows the object alone.")
+    if not is_drawn:
+        widgets.hint("Normals are drawn only as far as view space.", theme.WARNING)
 
 
 def draw_depth(study: Study) -> None:

@@ -1,9 +1,9 @@
 """The two views: the scene from outside, under an orbit of its own, and the camera's picture."""
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
 from slimgui import imgui
 
 from viewer.camera import Camera
@@ -39,6 +39,7 @@ class OutsideView:
         # The orbit is in shown space, where a pick's world point means nothing. A pane without a shot picks nothing.
         self._handle = app.new_pane()
         self.navigator = app.new_navigator(first_orbit((4, 3)), ((-1,) * 3, (1,) * 3), (0, 1, 0))
+        self._footroom = 0.0
 
     def pointer(self, event: Pointer) -> None:
         self.navigator.pointer(event, self._handle)
@@ -47,14 +48,16 @@ class OutsideView:
 
     def draw(self, outside: Outside, study: Study, rect: Rect) -> None:
         self._handle.rect = rect
-        camera = following(outside.journey, outside.position, self.navigator.camera_in(rect)[0], px(50))
+        if study.findings is not None:
+            self._footroom = draw_messages([str(found) for found in study.findings], rect)
+        margins = (px(64), self._footroom)
+        camera = following(outside, self.navigator.camera_in(rect)[0], margins)
         self.pane.show(outside.shot(study.shot, camera), rect)
         drawn = imgui.get_background_draw_list()
-        drawn.push_clip_rect(rect[:2], rect.end)
+        drawn.push_clip_rect(rect[:2], (rect.end[0], rect.end[1] - self._footroom))
         _draw_labels(outside, camera, rect)
         _draw_heading(outside, rect)
         drawn.pop_clip_rect()
-        draw_messages([str(found) for found in study.findings or ()], rect)
 
 
 def _draw_labels(outside: Outside, camera: Camera, rect: Rect) -> None:
@@ -73,17 +76,20 @@ def _draw_heading(outside: Outside, rect: Rect) -> None:
     """The stage's name, and the matrix of its step unless that is among those always shown."""
     drawn, moment, stages = imgui.get_background_draw_list(), outside.moment, outside.journey.stages
     x, y, room = rect.x + px(12), rect.y + px(9), rect.width - px(24)
-    step = step_of(stages, int(np.ceil(moment.position)))
+    index = math.ceil(moment.position)
+    step, title = step_of(stages, index), stages[index].title
+    if index != moment.position:
+        title = f"{stages[index - 1].title} \u2192 {stages[index].label}"
     if step.symbol not in ("", "M", "V") and rect.width > px(440):
         with font_size(SMALL):
             grid = Grid(step)
             left = rect.end[0] - px(12) - grid.width
             grid.draw(drawn, (left, y + px(3)), grid.width, theme.ACCENT)
-        symbol(drawn, (round(left) - px(18), y + px(30)), step, theme.ACCENT)
+        symbol(drawn, (round(left - imgui.calc_text_size(step.symbol)[0]) - px(8), y + px(30)), step, theme.ACCENT)
         room -= round(grid.width) + px(30)
     with font_size(theme.FONT_SIZE + 5):
-        drawn.add_text((x, y), packed(theme.TEXT), moment.stage.title)
-    _wrapped(moment.stage.remark, (x, y + px(26)), room, theme.DIM)
+        drawn.add_text((x, y), packed(theme.TEXT), title)
+    _wrapped(stages[index].remark, (x, y + px(26)), room, theme.DIM)
 
 
 def _wrapped(text: str, place: Point, width: float, color: theme.Color) -> None:
@@ -91,15 +97,16 @@ def _wrapped(text: str, place: Point, width: float, color: theme.Color) -> None:
     imgui.get_background_draw_list().add_text(font, size, place, packed(color), typeset(text), width)
 
 
-def draw_messages(texts: list[str], rect: Rect) -> None:
-    """Write what is wrong along the bottom of a view."""
+def draw_messages(texts: list[str], rect: Rect) -> float:
+    """Write what is wrong along the bottom of a view, and return the height that it took."""
     if not texts:
-        return
+        return 0
     text, width = "\n".join(texts), rect.width - px(24)
     with font_size(SMALL + 1):
         top = rect.end[1] - imgui.calc_text_size(typeset(text), wrap_width=width)[1] - px(16)
         imgui.get_background_draw_list().add_rect_filled((rect.x, top), rect.end, packed(theme.INK, 0.85))
         _wrapped(text, (rect.x + px(12), top + px(8)), width, theme.WARNING)
+    return rect.end[1] - top
 
 
 def draw_picture(pane: Pane, study: Study, rect: Rect, *, has_caption: bool) -> None:
