@@ -5,7 +5,8 @@ uniform sampler2DArray blurred_panoramas;  // a layer for each of BLUR_LEVELS ro
 
 vec2 panorama_uv(vec3 direction_world) {
     vec3 direction = light_from_world * direction_world;
-    return vec2(0.5 + atan(direction.x, -direction.z) / 6.28318531, acos(clamp(direction.y, -1.0, 1.0)) / 3.14159265);
+    float ahead = direction.xz == vec2(0.0) ? 1.0 : -direction.z;  // atan(0, 0) is undefined, and floors point there
+    return vec2(0.5 + atan(direction.x, ahead) / 6.28318531, acos(clamp(direction.y, -1.0, 1.0)) / 3.14159265);
 }
 
 vec3 blurred_panorama(vec2 uv, float layer) {

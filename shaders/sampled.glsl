@@ -15,12 +15,12 @@ vec4 sample_of(SampledImage image, ivec2 pixel, int index) {
 
 uniform SampledImage depth_buffer;
 uniform float empty_depth;
-uniform vec4 distance_from_depth;  // distance = (x * depth + y) / (z * depth + w)
+uniform vec4 distance_from_depth[2];  // the first over the second, each dotted with (pixel, depth, 1)
 
 const float NOTHING = 1e30;
 
 float sample_distance(ivec2 pixel, int index) {
     float depth = sample_of(depth_buffer, pixel, index).r;
-    vec2 fraction = distance_from_depth.xz * depth + distance_from_depth.yw;
-    return depth == empty_depth ? NOTHING : fraction.x / fraction.y;
+    vec4 window = vec4(vec2(pixel) + 0.5, depth, 1.0);
+    return depth == empty_depth ? NOTHING : dot(distance_from_depth[0], window) / dot(distance_from_depth[1], window);
 }

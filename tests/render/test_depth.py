@@ -114,7 +114,7 @@ def test_the_fallback_orders_them_too_when_nothing_is_near(fallback, lens):
 
 @pytest.mark.parametrize("nearest", [0.1, 10])
 def test_the_fallbacks_limit_is_the_distance_squared_over_the_nearest(fallback, nearest):
-    lens, step = Perspective(45, near=nearest, far=1e5), 1000**2 / nearest / 2**24
+    lens, step = Perspective(45, near=0.001, far=1e5), 1000**2 / nearest / 2**24
     assert sheets_are_ordered(fallback, lens, 4 * step, tilt=0.3, company=[nearest])
     assert not sheets_are_ordered(fallback, lens, step / 20, tilt=0.3, company=[nearest])
 

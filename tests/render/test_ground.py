@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.pixels import EVERYTHING, MEASURES, assert_same, difference
+from support.pixels import EVERYTHING, LENS_KINDS, MEASURES, assert_same, difference, random_camera
 from support.shapes import MAP_OFFSET, box, scene_of, sphere, square
 
 from viewer import Camera, Node, Orthographic, Perspective, geometry as g
@@ -80,3 +80,14 @@ def test_ambient_occlusion_darkens_a_corner_but_not_a_plane(either, samples, len
     corner = darkening(scene_of(floor, wall))
     assert corner[46:50].mean() > 10
     assert max(corner[:8].max(), corner[-8:].max()) <= 1
+
+
+@pytest.mark.parametrize("kind", LENS_KINDS)
+def test_the_grid_is_drawn_over_what_is_behind_it_and_no_more_under_every_lens(either, kind):
+    lens = random_camera(kind, size=(96, 72)).lens
+    for height in (6, -6):
+        camera = Camera.look_at((1, height, 3), lens=lens, size=(96, 72))
+        scene = scene_of(Node(square(0.01), FLAT), Node(square(1.5), g.translation((0, 0.2, 0)) @ FLAT))
+        plain, drawn = (either.render(scene, camera, grid=grid, samples=1).color for grid in (False, True))
+        changed = (difference(plain, drawn)[plain[..., 3] == 255].max(axis=1) > 1).mean()
+        assert changed == 0 if height > 0 else changed > 0.05

@@ -69,6 +69,8 @@ class Resolver:
         if deferred is not None:
             first = deferred.materials[0]
             uniforms |= {**deferred.tables, "color_roughness": first[0], "emissive_metallic": first[1]}
+        if look.grid or look.ground_shadow or look.ambient_occlusion:
+            uniforms["distance_from_depth"] = viewport.distance_from_depth()
         if look.ambient_occlusion:
             self._occlude(shot, viewport, sampling, uniforms)
         height = shot.camera.size[1]

@@ -7,13 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.camera import Camera
-from viewer.geometry import Floats, Mat4, frustum_planes, tile_from_clip
+from viewer.geometry import Floats, Mat4, affine, frustum_planes, tile_from_clip
 from viewer.render.programs import Uniforms
 
 # Pictures are drawn upside down, so that OpenGL's rows, which it counts from the bottom, read back top row first.
 _FLIP_ROWS = np.diag([1.0, -1.0, 1.0, 1.0])
 # How near the near plane may be fitted, as a share of the farthest distance.
 _NEAREST_SHARE = {True: 1e-7, False: 1e-4}
+# Room around the occupied range, as a share of each of its ends, for what float32 moves outside it.
+_MARGIN = 0.02
 
 
 class Region(NamedTuple):
@@ -68,8 +70,9 @@ class View:
         near = (z_w + w_w) / (z_z + w_z)
         far = (z_w - w_w) / (z_z - w_z) if z_z != w_z else math.inf
         nearest, farthest = self.distances
-        margin = 1e-3 * max(abs(nearest), abs(farthest))
-        near, far = max(near, nearest - margin), min(far, farthest + margin)
+        rounding = 1e-6 * max(abs(nearest), abs(farthest))
+        near = max(near, nearest - _MARGIN * abs(nearest) - rounding)
+        far = min(far, farthest + _MARGIN * abs(farthest) + rounding)
         if not near < far:
             return None
         falling = (w_w - w_z * near) / (far - near) * np.array([0, 0, 1, far])
@@ -118,6 +121,13 @@ class Viewport:
         """Return (N, 2, 3): each plane's view distance is the first row over the second, at (x, y, 1)."""
         return (planes_view @ (self._point_from_plane[2:] * [[[-1]], [[1]]]).reshape(6, 4).T).reshape(-1, 2, 3)
 
+    def distance_from_depth(self) -> Floats:
+        """Return (2, 4): a texel's view distance is the first row over the second, at (x, y, its depth, 1)."""
+        gain, bias = (1, 0) if self.view.is_zero_to_one else (2, -1)
+        ndc_from_window = affine(np.diag([2 / self.size[0], 2 / self.size[1], gain]), (-1, -1, bias))
+        rows: Floats = np.linalg.solve(self._unwarped, ndc_from_window)[2:] * [[-1], [1]]
+        return rows
+
     @cached_property
     def uniforms(self) -> Uniforms:
         view = self.view
@@ -126,8 +136,6 @@ class Viewport:
         if at_eye[3, 2] and at_one[3, 2]:
             origin = at_eye[:3] / at_eye[3, 2]
             direction = at_one[:3] / at_one[3, 2] - origin
-        (z_z, z_w), (w_z, w_w) = self._unwarped[2:, 2:].tolist()
-        gain, bias = (1, 0) if view.is_zero_to_one else (2, -1)
         nearest, farthest = view.distances
         return {
             "clip_from_view": self.gl_clip_from_view,
@@ -139,7 +147,6 @@ class Viewport:
             "screen_handedness": 1.0 if self.is_mirrored else -1.0,
             "depth_direction": -1.0 if view.is_reversed else 1.0,
             "empty_depth": view.empty_depth,
-            "distance_from_depth": np.array([-w_w * gain, z_w - w_w * bias, -w_z * gain, z_z - w_z * bias]),
             "distance_range": np.array([max(nearest, 0), max(farthest, nearest * 1.001, 1e-30)]),
         }
 
