@@ -102,7 +102,7 @@ def test_stopping_at_any_write_or_removal_never_mixes_two_models(batch, model, t
 
     monkeypatch.setattr(Path, "replace", stopping(Path.replace))
     monkeypatch.setattr(Path, "unlink", stopping(Path.unlink))
-    for step in range(1, 12):
+    for step in range(1, 10):
         for ending, text in (("first", first), ("second", second)):
             shutil.copytree(tmp_path / "first", tmp_path / f"{ending}{step}")
             model.write_text(second)

@@ -1,5 +1,6 @@
 """Tasks on a Dask cluster. Each Dask thread keeps a worker process, so a bad model never harms Dask's own worker."""
 
+import logging
 import os
 import re
 import threading
@@ -89,8 +90,12 @@ class DaskExecutor:
                 self._client.cancel(futures)
                 self._client.run(_dismiss, self._token, on_error="ignore", callback_timeout=_SECONDS_TO_CONNECT)
         if self._is_ours:
+            # A client that is closed while it tries to reconnect logs a traceback, which would bury our one line.
+            log = logging.getLogger("distributed.client")
+            was_disabled, log.disabled = log.disabled, True
             with suppress(Exception):
                 self._client.close()
+            log.disabled = was_disabled
 
 
 def _lost(error: BaseException) -> ViewerError:

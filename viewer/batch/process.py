@@ -72,7 +72,7 @@ class Worker:
         """Have a process ready, if there is none. One that dies before it has seen a model is not the model's fault."""
         if self._process is not None:
             return
-        # llvmpipe's own threads only get in each other's way once every core has a worker.
+        # Each worker gets its share of the cores; with 0, llvmpipe fills on the thread that draws.
         threads = {"LP_NUM_THREADS": str(self._cores if self._cores > 1 else 0), **_ONE_THREAD}
         path = os.pathsep.join(entry or os.curdir for entry in sys.path if isinstance(entry, str))
         with self._turn:
