@@ -44,19 +44,20 @@ class Node:
     morph_weights  one for each of the mesh's morph targets
     """
 
-    __slots__ = (
-        "__weakref__",
-        "_camera",
-        "_children",
-        "_instances",
-        "_light",
-        "_mesh",
-        "_morph_weights",
-        "_skin",
-        "_visible",
-        "name",
-        "transform_bytes",
-    )
+    if not TYPE_CHECKING:  # mypy cannot see that the attributes below are properties, and would refuse them
+        __slots__ = (
+            "__weakref__",
+            "_camera",
+            "_children",
+            "_instances",
+            "_light",
+            "_mesh",
+            "_morph_weights",
+            "_skin",
+            "_visible",
+            "name",
+            "transform_bytes",
+        )
 
     mesh: Mesh | None = _structural("mesh")
     children: list["Node"] = _structural("children")
