@@ -61,7 +61,8 @@ def number_parsers() -> None:
     ):
         for name, parse in _parsers(words, dtype).items():
             print(
-                f"| {kind} | {name} | {min(timeit.repeat(parse, timer=time.process_time, number=1, repeat=9)) / len(words) * 1e9:.0f} |"
+            seconds = min(timeit.repeat(parse, timer=time.process_time, number=1, repeat=9))
+            print(f"| {kind} | {name} | {seconds / len(words) * 1e9:.0f} |")
             )
 
 

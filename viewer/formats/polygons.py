@@ -114,7 +114,7 @@ def _is_tangle(flat: NDArray[np.float64]) -> bool:
         some = slice(first, first + 64)
         near = slice(first, lefts.searchsorted(rights[some].max(), "right"))
         a, b, c, d = starts[some, None], ends[some, None], starts[near], ends[near]
-        crossings += np.count_nonzero(np.triu(_parts(a, b, c, d) & _parts(c, d, a, b)))
+        crossings += int(np.count_nonzero(np.triu(_parts(a, b, c, d) & _parts(c, d, a, b))))
         if crossings > _MOST_CROSSINGS:
             return True
     return False
