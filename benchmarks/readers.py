@@ -60,10 +60,8 @@ def number_parsers() -> None:
         ("123456", int, [b"%d" % value for value in random.integers(1, 655_362, 150_000)]),
     ):
         for name, parse in _parsers(words, dtype).items():
-            print(
             seconds = min(timeit.repeat(parse, timer=time.process_time, number=1, repeat=9))
             print(f"| {kind} | {name} | {seconds / len(words) * 1e9:.0f} |")
-            )
 
 
 def _parsers(words: list[bytes], dtype: type) -> dict:
