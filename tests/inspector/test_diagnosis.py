@@ -200,7 +200,9 @@ def test_one_visible_triangle_among_very_many_is_found():
     positions = np.array([[50.0, 0, 0], [51, 0, 0], [50, 1, 0], [0, 0, 0], [1, 0, 0], [0, 1, 0]])
     triangles = np.tile([0, 1, 2], (70_000, 1))
     triangles[1] = (3, 4, 5)
-    assert diagnose(scene_of(viewer.Mesh(positions, triangles)), camera_at()) == []
+    scene = scene_of(viewer.Mesh(positions, triangles))
+    assert diagnose(scene, camera_at()) == []
+    assert only(scene, camera_at(target=(0, 0, 9))).cause == "behind"
 
 
 @pytest.mark.parametrize("lens", [viewer.Perspective(near=2, far=5), viewer.Orthographic(3), BARREL], ids=str)

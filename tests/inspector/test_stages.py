@@ -82,9 +82,10 @@ def test_the_derivation_reaches_the_half_cube_and_then_the_cameras_own_ndc(name)
     assert (stages[1].name == "centre") == (name in ("skewed", "orthographic", "oblique"))
 
 
-def test_a_matrix_without_a_volume_is_refused():
+@pytest.mark.parametrize("matrix", [-np.array(LENSES["matrix"].matrix), np.eye(4), np.eye(4)[[2, 1, 0, 3]]])
+def test_a_matrix_without_a_volume_is_refused(matrix):
     with pytest.raises(ValueError, match="cannot be drawn"):
-        journey_of(scene_of(cube()), camera_at(lens=viewer.MatrixLens(-np.array(LENSES["matrix"].matrix))))
+        journey_of(scene_of(cube()), camera_at(lens=viewer.MatrixLens(matrix)))
 
 
 @pytest.mark.parametrize("lens", [*LENSES.values(), viewer.Perspective(near=0.01, far=1e4)], ids=str)
@@ -246,3 +247,11 @@ def test_labels_keep_apart_and_inside_the_picture():
     assert len(corners) == 3
     assert ((corners >= 0) & (corners + np.array([20, 8]) <= camera.size)).all()
     assert all((np.abs(corners[i] - corners[j]) >= (20, 8)).any() for i in range(3) for j in range(i))
+
+
+def test_a_highlight_tints_only_its_object(renderer):
+    scene = viewer.Scene([viewer.Node(cube(0.5), geometry.translation((x, 0, 0))) for x in (-1, 1)])
+    shot = Shot(scene, camera_at(), samples=1)
+    plain = renderer._render(shot, ("color", "object_id"))
+    tinted = renderer._render(replace(shot, staging=Staging(highlight=frozenset({1}))), "color")
+    assert ((plain.color != tinted.color).any(axis=-1) == (plain.object_id == 1)).all()

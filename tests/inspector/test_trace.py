@@ -102,6 +102,12 @@ def test_the_gpu_clips_what_the_cpu_says_it_will_and_reports_what_hides_a_point(
     assert explain((0.1, 0.1, 0), camera, scene=scene, renderer=renderer).notes == ()
 
 
+def test_a_point_on_the_border_of_two_pixels_is_predicted_in_either(renderer):
+    _, predicted, read = explain((1, -1, -2), TEXTBOOK, renderer=renderer).comparison()[0]
+    assert predicted == "479/480, 359/360"
+    assert read in ("479, 359", "479, 360", "480, 359", "480, 360")
+
+
 def test_a_distorted_pixel_is_opencvs():
     cv2 = pytest.importorskip("cv2")
     coefficients, point = np.array([-0.2, 0.03, 0.01, -0.02]), np.array([0.9, -0.4, 2.0])

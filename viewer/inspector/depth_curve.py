@@ -36,6 +36,8 @@ class DepthCurve:
 def depth_curve(pose: Pose, camera: Camera) -> DepthCurve:
     """Return the curves from near to far, or to well beyond the model where far is infinite."""
     (near, far), parallel = planes_of(camera), camera.lens.is_parallel
+    if not near < far:
+        raise ValueError(f"near, {number(near)}, is not less than far, {number(far)}")
     occupied = -to_view(camera, pose.outline_points)[:, 2]
     nearest, farthest = float(occupied.min()), float(occupied.max())
     end = far if far < math.inf else 4 * max(farthest, near)

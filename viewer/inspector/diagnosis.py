@@ -65,7 +65,8 @@ def diagnose_pose(pose: Pose, camera: Camera) -> list[Finding]:
     # A sample is enough to show that something is drawn, but not that nothing is.
     stride = math.ceil(element_count(pose) / _SAMPLE)
     found = survey(pose, camera, stride)
-    if stride > 1 and (not found.drawn or (found.area < 1 and not found.lines_and_points)):
+    is_bare = not found.drawn or (found.area < 1 and not found.lines_and_points)
+    if stride > 1 and is_bare and not _boxes_settle_it(pose, camera):
         found = survey(pose, camera)
     if not found.in_volume and (hints := mixups.matrix_hints(camera, _samples(pose, found))):
         problem = "The projection matrix puts the whole model outside the clip volume, -w <= x, y, z <= w."
@@ -97,6 +98,14 @@ def why_empty(
         lines = [f"The section plane {vector(section)} removes all that is in view. Move it, or negate it."]
     lines = lines or ["The model is in view, but falls between the pixels' centres or is transparent there."]
     return [f"the picture is empty. {lines[0]}", *lines[1:]]
+
+
+def _boxes_settle_it(pose: Pose, camera: Camera) -> bool:
+    """Whether the boxes around the objects are all out of view, or within one pixel, so that a sample will do."""
+    sight, corners = Sight(camera), to_view(camera, geometry.box_corners(pose.world_boxes[pose.shown])).reshape(-1, 3)
+    is_out = np.any(sight.outside(corners).reshape(-1, 8, 6).all(axis=1), axis=1).all()
+    is_tiny = np.ptp(sight.pixels(corners), axis=0).max() < 1
+    return bool((is_out and camera.distortion is None) or is_tiny)
 
 
 def _no_geometry(pose: Pose) -> Finding:

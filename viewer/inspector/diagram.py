@@ -10,7 +10,7 @@ from viewer.inspector.journey import CAMERA_AXIS, Journey, Moment
 from viewer.inspector.labels import Label
 from viewer.inspector.normals import Normals, needles
 from viewer.inspector.notation import number, vector
-from viewer.inspector.palette import Palette, Rgb, mixed
+from viewer.inspector.palette import GLASS_OPACITY, Palette, Rgb, mixed
 from viewer.inspector.sketch import Sketch
 from viewer.inspector.trace import Trace
 from viewer.inspector.volume import planes_of
@@ -96,7 +96,7 @@ class Diagram:
             window = corners[:4, :3] / corners[:4, 3:]
             sketch.lines(self._projector_starts(window), window, self._faded(palette.volume, 0.45))
         if picture is None:
-            sketch.pane(corners[:4], palette.volume, palette.glass * self._presence)
+            sketch.pane(corners[:4], palette.glass, GLASS_OPACITY * self._presence)
         else:
             sketch.pane(corners[:4], (255, 255, 255), self._presence, picture)
 

@@ -15,7 +15,7 @@ from viewer.inspector.cast import growing
 from viewer.inspector.diagram import Diagram
 from viewer.inspector.journey import Journey, Moment
 from viewer.inspector.normals import Normals, needles
-from viewer.inspector.palette import Palette, fractions, linear
+from viewer.inspector.palette import GLASS_OPACITY, Palette, fractions, linear
 from viewer.inspector.readback import Draw
 from viewer.inspector.trace import Trace
 from viewer.inspector.volume import pinhole
@@ -146,9 +146,18 @@ class _Points:
         return self.points
 
 
-def outside_camera(points: Floats, size: Size, *, fill: float = 0.84) -> Camera:
+def outside_camera(points: Floats, size: Size, *, fill: float = 0.84, back: Floats = _BACK) -> Camera:
     """Return a camera in shown space that frames the points from the left of the eye and a little behind it."""
-    return Camera.framing(_Points(points), size, direction=-_BACK, lens=_LENS, fill=fill)
+    return Camera.framing(_Points(points), size, direction=-back, lens=_LENS, fill=fill)
+
+
+def clear_side(journey: Journey, index: int) -> Floats:
+    """Return the usual direction to look from at a stage, or another if that has a side of the volume edge-on."""
+    shown_from_view = journey.at(index).shown_from_view
+    normals = geometry.frustum_planes(journey.camera.clip_from_view @ np.linalg.inv(shown_from_view))[:4, :3]
+    others = geometry.orbit_direction(azimuth_degrees=(-72, -72, -57), elevation_degrees=(31, 18, 18))
+    directions = np.vstack([_BACK, others])
+    return np.asarray(directions[np.abs(directions @ normals.T).min(axis=1).clip(max=0.115).argmax()])
 
 
 def first_orbit(size: Size) -> Camera:
@@ -183,7 +192,7 @@ def near_picture(draw: Draw, inside: Shot, palette: Palette) -> Texture:
     shrink = min(_PICTURE_SIDE * inside.staging.pixel_ratio / max(camera.size), 1)
     size = (max(round(camera.size[0] * shrink), 1), max(round(camera.size[1] * shrink), 1))
     look = replace(
-        inside.look, background=(*fractions(palette.volume), palette.glass), background_bottom=None, grid=False
+        inside.look, background=(*fractions(palette.glass), GLASS_OPACITY), background_bottom=None, grid=False
     )
     shot = replace(inside, camera=camera.resized(size), look=replace(look, ground_shadow=False))
     color: NDArray[np.uint8] | None = draw(shot, ("color",), None).color

@@ -4,6 +4,8 @@ from typing import NamedTuple, TypeAlias
 
 Rgb: TypeAlias = tuple[int, int, int]
 
+GLASS_OPACITY = 0.16
+
 
 class Palette(NamedTuple):
     paper: Rgb
@@ -17,8 +19,7 @@ class Palette(NamedTuple):
     right: Rgb
     wrong: Rgb
     axes: tuple[Rgb, Rgb, Rgb]
-    glass: float
-    """The opacity of the near plane, in the colour of the volume."""
+    glass: Rgb
 
 
 LIGHT = Palette(
@@ -33,7 +34,7 @@ LIGHT = Palette(
     right=(0, 140, 115),
     wrong=(226, 92, 16),
     axes=((211, 47, 47), (46, 142, 60), (30, 105, 224)),
-    glass=0.16,
+    glass=(52, 78, 122),
 )
 DARK = Palette(
     paper=(27, 30, 36),
@@ -47,7 +48,7 @@ DARK = Palette(
     right=(70, 215, 180),
     wrong=(255, 150, 70),
     axes=((245, 98, 98), (112, 204, 104), (98, 160, 255)),
-    glass=0.06,
+    glass=(108, 126, 160),
 )
 PALETTES = {"light": LIGHT, "dark": DARK}
 

@@ -27,6 +27,14 @@ def to_view(camera: Camera, points_world: ArrayLike) -> Floats:
     return geometry.transform_directions(camera.view_from_world, np.asarray(points_world) - camera.eye)
 
 
+def unprojected(camera: Camera, pixels_and_depth: ArrayLike) -> Floats:
+    """Return view-space points; NaN for a raw matrix whose rays run square to the view axis."""
+    try:
+        return Camera(view_from_world=np.eye(4), lens=camera.lens, size=camera.size).unproject(pixels_and_depth)
+    except np.linalg.LinAlgError:
+        return np.full(np.shape(pixels_and_depth), np.nan)
+
+
 class Sight:
     """A camera's view volume. A near or far that is left to be fitted cuts off nothing in front of the eye."""
 
@@ -125,5 +133,5 @@ class Sight:
     def pixel_width(self, distance: float) -> float:
         """Return the size of the picture's middle pixel, in scene units, at a distance along the view axis."""
         x, y = np.array(self.camera.size) / 2
-        here, right, below = self.camera.unproject([(x, y, distance), (x + 1, y, distance), (x, y + 1, distance)])
+        here, right, below = unprojected(self.camera, [(x, y, distance), (x + 1, y, distance), (x, y + 1, distance)])
         return float(max(np.linalg.norm(right - here), np.linalg.norm(below - here)))

@@ -69,6 +69,8 @@ def pipeline(camera: Camera, world_from_model: Mat4, *, reach: float, right_hand
     box_from_view = geometry.invert_affine(ndc_from_box) @ clip_from_view
     if camera.lens.is_parallel:
         squishing = "A parallel volume is a box already, or is sheared into one."
+    elif endless:
+        squishing = f"Far is infinite, so infinity is squished to z = {number(-box.far)}."
     else:
         squishing = "The divide by w shrinks what is far, and crowds it to the back."
     model_from_view = geometry.invert_affine(world_from_model) @ camera.world_from_view

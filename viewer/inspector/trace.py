@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 JSON_VERSION = 1
 _RASTER_STEP = 1 / 128
+"""A point this near a pixel's border can be drawn on either side of it."""
 SPACES = {
     "model": "as given",
     "world": "M @ model",
@@ -91,7 +92,9 @@ class Trace:
     def comparison(self) -> list[tuple[str, str, str]]:
         """Return rows of a name, the CPU's prediction and the GPU's reading, which is blank if it was not asked."""
         gpu = self.gpu
-        predicted = ["{}, {}".format(*self.pixel_index), number(self.depth, 7), number(self.window[2], 7)]
+        sides = np.floor(np.nan_to_num(self.pixel)[:, None] + np.array([-_RASTER_STEP, _RASTER_STEP])).tolist()
+        either = ", ".join(f"{low:.0f}" if low == high else f"{low:.0f}/{high:.0f}" for low, high in sides)
+        predicted = [either, number(self.depth, 7), number(self.window[2], 7)]
         read = ["" if gpu is None else "clipped"] * 3
         if gpu and gpu.pixel is not None and gpu.depth is not None and gpu.window_depth is not None:
             read = ["{}, {}".format(*gpu.pixel), number(gpu.depth, 7), number(gpu.window_depth, 7)]
@@ -130,7 +133,7 @@ class Trace:
         lines += [textwrap.fill(note, 100) for note in self.notes]
         if self.gpu is not None:
             table = [("", "CPU", "GPU"), *self.comparison()]
-            lines += ["", *(f"{name:13}{cpu:>14}{gpu:>14}" for name, cpu, gpu in table)]
+            lines += ["", *(f"{name:13}{cpu:>18}{gpu:>14}" for name, cpu, gpu in table)]
         if self.diagnosis is not None:
             paragraphs = [str(found) for found in self.diagnosis] or ["Nothing is wrong with the view of the model."]
             lines += [f"\n{textwrap.fill(paragraph, 100)}" for paragraph in paragraphs]

@@ -9,6 +9,7 @@ from viewer import geometry
 from viewer.camera import Calibrated, Camera
 from viewer.camera.clip_range import stand_ins
 from viewer.geometry import Floats
+from viewer.inspector.sight import unprojected
 from viewer.scene.pose import Pose
 
 
@@ -38,8 +39,7 @@ def pinhole(camera: Camera) -> Camera:
 def section_at(camera: Camera, distance: float) -> Floats:
     """Return the view-space corners (4, 3) of the volume at a distance: bit 0 of the index is right, and bit 1 top."""
     width, height = camera.size
-    origins, directions = pinhole(camera).view_rays([(0, height), (width, height), (0, 0), (width, 0)])
-    return origins - directions * ((distance + origins[:, 2:]) / directions[:, 2:])
+    return unprojected(pinhole(camera), [(x, y, distance) for y in (height, 0) for x in (0, width)])
 
 
 def window_at(camera: Camera, distance: float) -> tuple[float, float, float, float]:

@@ -4,7 +4,7 @@ from viewer.inspector.figures.canvas import MARGIN, WIDTH, Box, Canvas
 from viewer.inspector.figures.topic import Topic
 from viewer.inspector.matrices import matrices_of, matrix_into
 from viewer.inspector.notation import cells
-from viewer.inspector.outside import Outside, near_picture, outside_camera
+from viewer.inspector.outside import Outside, clear_side, near_picture, outside_camera
 from viewer.inspector.stages import space_of
 from viewer.inspector.trace import SPACES, Trace
 
@@ -23,7 +23,8 @@ def overview(canvas: Canvas, topic: Topic) -> None:
         box = box._replace(height=box.height - 90)
         below = Box(MARGIN, box.y + box.height, box.width - MARGIN, 90)
         canvas.paragraph(below, " ".join(map(str, findings)), 16, palette.wrong)
-    topic.draw_outside(canvas, box, outside, outside_camera(journey.outline(index), canvas.size_of(box), fill=0.86), 20)
+    camera = outside_camera(journey.outline(index), canvas.size_of(box), fill=0.86, back=clear_side(journey, index))
+    topic.draw_outside(canvas, box, outside, camera, 20)
     canvas.heading(journey.stages[index].title, journey.stages[index].remark)
     _picture(canvas, topic)
     _table(canvas, topic.trace, _SIDE.y + _SIDE.height + 66, space_of(topic.stage))

@@ -18,7 +18,8 @@ class Places(NamedTuple):
     matrices: Rect | None = None
 
 
-def lay_out(area: Rect, picture_size: Size, *, with_panels: bool) -> Places:
+def lay_out(area: Rect, picture_size: Size, *, with_panels: bool, taken: int) -> Places:
+    """`taken` is the width of the window's own side panel, if one is open. It takes the place of the parameters."""
     gap = px(_GAP)
     x, y, width, height = area.x + gap, area.y, area.width - 2 * gap, area.height - gap
     if not with_panels or width < px(560) or height < px(340):
@@ -30,7 +31,9 @@ def lay_out(area: Rect, picture_size: Size, *, with_panels: bool) -> Places:
     if height >= px(620) and width >= px(900):
         height -= px(_MATRICES) + gap
         matrices = Rect(x, y + height + gap, width, px(_MATRICES))
-    if width >= px(1080):
+    if taken and width >= px(1080):
+        x, width = x + taken + gap, width - taken - gap
+    elif width >= px(1080):
         parameters = Rect(x, y, px(_PARAMETERS), height)
         x, width = x + parameters.width + gap, width - parameters.width - gap
     side = max(round(0.37 * width), px(300))

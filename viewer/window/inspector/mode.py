@@ -25,9 +25,12 @@ from viewer.window.inspector.stages import draw_stages
 from viewer.window.inspector.study import Study
 from viewer.window.likeness import Likeness
 from viewer.window.navigation import Navigator
+from viewer.window.theme import px
 
 if TYPE_CHECKING:
     from viewer.window.app import App
+
+_SIDE_PANEL = 312
 
 
 class Inspector:
@@ -114,10 +117,17 @@ class Inspector:
     def draw(self, area: Rect) -> None:
         app, choices = self._app, self.choices
         choices.slider.tick()
-        study = self._studied()
-        if (seconds := study.advance(app.screen.render)) is not None:
+        try:
+            study = self._studied()
+            seconds = study.advance(app.screen.render)
+        except ValueError as error:  # numbers so large that they overflow
+            app.fail(f"This cannot be inspected: {error}")
+            app.toggle_inspector()
+            return
+        if seconds is not None:
             app.alarm.within(seconds)
-        places = lay_out(area, study.camera.size, with_panels=app.state.shows_interface)
+        taken = px(_SIDE_PANEL) if app.state.panel else 0
+        places = lay_out(area, study.camera.size, with_panels=app.state.shows_interface, taken=taken)
         views.draw_picture(self.picture, study, places.picture, has_caption=places.tabs is not None)
         try:
             self.outside_view.draw(self._outside(study), study, places.outside)
