@@ -6,5 +6,5 @@ in vec4 tint;
 out vec4 color;
 
 void main() {
-    color = tint * textureLod(image, uv, 0.0);
+    color = tint * texture(image, uv);
 }

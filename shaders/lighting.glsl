@@ -1,12 +1,10 @@
-// The light that a material sends to the eye from the environment.
+// The light that a material sends to the eye from the environment. Directions are in the environment's frame.
 #include "material.glsl"
 #ifdef BLUR_LEVELS
 #include "panorama.glsl"
 #else
 #include "studio.glsl"
 #endif
-
-uniform float environment_strength;
 
 // The scale and bias on the head-on reflectance that integrate the GGX lobe over a uniform sky.
 // Karis, "Physically Based Shading on Mobile", 2014.
@@ -28,5 +26,5 @@ vec3 environment_light(Material material, vec3 normal, vec3 to_eye) {
     vec3 mirrored = 2.0 * cos_view * normal - to_eye;
     vec3 light = single * specular_light(mirrored, material.roughness)
                + (multiple + material.diffuse * (1.0 - single - multiple)) * diffuse_light(normal);
-    return environment_strength * material.occlusion * light;
+    return material.occlusion * light;
 }

@@ -8,7 +8,7 @@ out vec4 color;
 
 void main() {
     vec2 uv = (gl_FragCoord.xy - place.xy) * place.zw;
-    vec4 drawn = textureLod(picture, uv, 0.0);
+    vec4 drawn = texture(picture, uv);
     // Interleaved gradient noise (Jimenez, 2014) breaks up the bands of so gentle a gradient.
     float noise = fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715))));
     vec3 backdrop = mix(backdrop_top, backdrop_bottom, uv.y) + (noise - 0.5) / 256.0;

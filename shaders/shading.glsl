@@ -9,6 +9,9 @@
 #endif
 
 uniform vec2 distance_range;
+uniform mat3 light_from_world;
+uniform float environment_strength;
+uniform float exposure;
 
 float nearness() {
     return clamp((distance_range.y - view_distance) / (distance_range.y - distance_range.x), 0.0, 1.0);
@@ -16,11 +19,12 @@ float nearness() {
 
 vec3 lit(Material material, vec3 normal) {
     vec3 to_eye = to_eye_world(gl_FragCoord.xy);
-    vec3 light = material.emissive + environment_light(material, normal, to_eye);
+    vec3 ambient = environment_light(material, light_from_world * normal, light_from_world * to_eye);
+    vec3 light = material.emissive + environment_strength * ambient;
 #ifdef LIGHTS
     light += punctual_light(material, normal, to_eye, position_view);
 #endif
-    return tone_mapped(light);
+    return tone_mapped(exposure * light);
 }
 
 vec3 shaded(vec3 color, vec3 normal) {

@@ -1,10 +1,8 @@
 // Khronos PBR Neutral: colours of ordinary brightness pass unchanged but for the 4% that a dielectric reflects;
 // brighter ones are compressed and fade to white.
-uniform float exposure;
-
 vec3 tone_mapped(vec3 light) {
     const float KNEE = 0.76, DESATURATION = 0.15;
-    light = clamp(light * exposure, 0.0, 1e6);
+    light = clamp(light, 0.0, 1e6);
     float least = min(light.r, min(light.g, light.b));
     light -= least < 0.08 ? least - 6.25 * least * least : 0.04;
     float peak = max(max(light.r, light.g), max(light.b, KNEE));

@@ -28,7 +28,10 @@ def transform_boxes(matrix: ArrayLike, boxes: ArrayLike) -> Floats:
 
 def boxes_outside(planes: Floats, centers: Floats, half_sizes: Floats) -> NDArray[np.bool_]:
     """Return which boxes (N,) lie wholly on the negative side of some plane (P, 4). No visible box is ever named."""
-    # (P, N), not (N, P): the reduction then runs along whole rows.
-    reach = planes[:, :3] @ centers.T
-    reach += np.abs(planes[:, :3]) @ half_sizes.T
-    return np.asarray((reach < -planes[:, 3:]).any(axis=0))
+    outside = np.zeros(len(centers), dtype=bool)
+    # In pieces that stay in the cache, and are too short to wake the BLAS threads.
+    for piece in (slice(start, start + 8192) for start in range(0, len(centers), 8192)):
+        reach = planes[:, :3] @ centers[piece].T
+        reach += np.abs(planes[:, :3]) @ half_sizes[piece].T
+        (reach < -planes[:, 3:]).any(axis=0, out=outside[piece])
+    return outside

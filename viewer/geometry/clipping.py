@@ -84,4 +84,5 @@ def faces_eye(planes: ArrayLike, clip_from_space: ArrayLike) -> NDArray[np.bool_
     # That row is minus the eye as a homogeneous point. A perspective whose depth runs backwards has the other sign.
     if matrix[3, :3].any() and c_row[3] > 0:
         c_row = -c_row
-    return np.asarray(as_rows(planes, 4, "planes") @ c_row < 0)
+    # Not `@`: on long arrays that wakes the BLAS threads, which then spin on the cores that a rasteriser needs.
+    return np.asarray(np.einsum("...i,i->...", as_rows(planes, 4, "planes"), c_row) < 0)

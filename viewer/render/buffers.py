@@ -69,7 +69,8 @@ class Buffers:
         """Whether none is zero, or so short or long that a shader could not square it."""
         if self.mesh.normals is None or not self.has_own_normals:
             return True
-        sizes = np.abs(self.mesh.normals) @ np.full(3, 0.25, np.float32)
+        x, y, z = np.abs(self.mesh.normals).T
+        sizes = np.maximum(np.maximum(x, y), z)
         return bool(sizes.min() > 1e-6 and sizes.max() < 1e6)
 
     @cached_property

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from viewer.geometry import Floats, Mat4, boxes_outside, faces_eye
+from viewer.geometry import Floats, Mat4, box_corners, boxes_outside, faces_eye
+from viewer.scene.mesh import box_of
 
 _PIECE = 1 << 15
 # Widens every cluster's normals, as a slope, so that faces which are nearly edge-on are left to the rasteriser.
@@ -25,6 +26,7 @@ class Clusters:
         self.starts = np.append(np.arange(0, len(elements), self.size), len(elements))
         pieces = [self._measure(positions, elements[at : at + _PIECE]) for at in range(0, len(elements), _PIECE)]
         self.centers, self.half_sizes, self._planes, self._is_wide = map(np.concatenate, zip(*pieces, strict=True))
+        self._corners = np.vstack([box_corners(box_of(positions)).T, np.ones(8)])
 
     def _measure(self, positions: NDArray[np.float32], elements: NDArray[np.uint32]) -> tuple[NDArray[Any], ...]:
         padded = np.pad(elements, ((0, -len(elements) % self.size), (0, 0)), mode="edge")
@@ -42,7 +44,9 @@ class Clusters:
         return centers, half_sizes, np.concatenate([edges, offsets], axis=2), is_wide
 
     def inside(self, planes_model: Floats) -> NDArray[np.bool_]:
-        return ~boxes_outside(planes_model, self.centers, self.half_sizes)
+        """Return which clusters may be inside all the planes. Only those that cut the mesh's own box are tried."""
+        cutting = planes_model[(planes_model @ self._corners < 0).any(axis=1)]
+        return ~boxes_outside(cutting, self.centers, self.half_sizes)
 
     def facing(self, clip_from_model: Mat4) -> NDArray[np.bool_]:
         """Return which clusters may show a front face."""

@@ -167,7 +167,10 @@ class Pipeline:
         is_deferred = defer and any(draw.batch.can_defer(shot.look.shading) for draw in painters[0].draws)
         viewport = viewports[0] if sampling.scale == 1 else Viewport(view, region)
         deferred = painters[0].scene if is_deferred else None
-        return self._resolver.resolve(shot, viewport, target, sampling, deferred, defines, inputs), target
+        occupied = Region(0, 0, *viewport.size)
+        if len(painters) == 1:
+            occupied = viewport.around(painters[0].scene.corners, reach(*take.layers[0]) + 2)
+        return self._resolver.resolve(shot, viewport, target, sampling, deferred, defines, inputs, occupied), target
 
     def _draw_edges(self, painter: Painter, view: View, defines: Defines) -> None:
         ctx, towards_eye = self.device.ctx, 1.0 if view.is_reversed else -1.0

@@ -7,7 +7,7 @@ from weakref import WeakValueDictionary, ref
 
 import numpy as np
 
-from viewer.geometry import Floats, normal_matrix
+from viewer.geometry import Floats, box_corners, normal_matrix
 from viewer.render.batch import Batch
 from viewer.render.batching import Group, groups_of
 from viewer.render.buffers import Buffers
@@ -17,10 +17,11 @@ from viewer.render.parts import Part
 from viewer.render.tables import Table
 from viewer.render.textures import Images
 from viewer.scene import Material, Scene
-from viewer.scene.mesh import boxes_of
+from viewer.scene.mesh import box_of, boxes_of
 from viewer.scene.pose import Pose
 
 _MOST_SCENES = 8
+_FEW_BOXES = 256
 _CLAY = (0.62, 0.5, 0.41, 0.6, 0.0, 0.0, 0.0, 0.0)
 _HIGHLIGHT = np.array([1.0, 0.42, 0.06])
 
@@ -86,6 +87,9 @@ class ResidentScene:
             )
         boxes = pose.world_boxes[self.placements]
         self.centers, self.half_sizes = (boxes[:, 0] + boxes[:, 1]) / 2, (boxes[:, 1] - boxes[:, 0]) / 2
+        # Points whose hull holds everything: the corners of a few boxes, or of one around many.
+        few = 0 < len(boxes) <= _FEW_BOXES
+        self.corners = box_corners(boxes if few else box_of(boxes.reshape(-1, 3))).reshape(-1, 3)
         linear = self.world_from_stored[:, :3, :3]
         # (3 edges, xyz, slots): each box as it is turned, which bounds distances far better than its upright box does.
         halves = (pose.model_boxes[:, 1] - pose.model_boxes[:, 0])[self.placements] / 2

@@ -1,7 +1,10 @@
 """The last passes: ambient occlusion, and the resolve from samples to sRGB pixels."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
+import moderngl
 import numpy as np
 
 from viewer.render.look import Look, rgba
@@ -10,7 +13,7 @@ from viewer.render.programs import Defines, Uniforms
 from viewer.render.resident import ResidentScene
 from viewer.render.shot import Shot
 from viewer.render.targets import Target, Targets
-from viewer.render.view import Viewport
+from viewer.render.view import Region, Viewport
 
 OCCLUSION_REACH = 48
 """The farthest, in pixels, that ambient occlusion looks."""
@@ -45,8 +48,12 @@ class Resolver:
         deferred: ResidentScene | None,
         lighting: Defines,
         inputs: Uniforms,
+        occupied: Region,
     ) -> Target:
-        """Return the target with the finished colour. `deferred` is the scene that has samples still to be lit."""
+        """Return the target with the finished colour.
+
+        `deferred` is the scene that has samples still to be lit. Nothing was drawn outside `occupied`.
+        """
         look = shot.look
         self._tools.device.ctx.enable_only(0)
         uniforms = {
@@ -65,7 +72,6 @@ class Resolver:
             "OCCLUSION": look.ambient_occlusion,
             "BACKGROUND": bool(top[3] or bottom[3]),
         }
-        features["SKIP_EMPTY"] = top == bottom and not (features["TRANSPARENCY"] or look.grid or look.ground_shadow)
         if deferred is not None:
             first = deferred.materials[0]
             uniforms |= {**deferred.tables, "color_roughness": first[0], "emissive_metallic": first[1]}
@@ -77,13 +83,33 @@ class Resolver:
         uniforms |= {"background_top": top, "background_bottom": bottom}
         uniforms["height_from_fragment"] = (1 / height, viewport.region.y / height)
 
+        defines = {name for name, is_on in features.items() if is_on} | sampling.defines
+        program = self._tools.programs.get("resolve.vert", "resolve.frag", frozenset(defines | lighting))
         target = self._targets.get(viewport.size, ("color",))
         target.clear(color=top if top[3] else 0)
-        defines = {name for name, is_on in features.items() if is_on} | sampling.defines
-        program = self._tools.programs.get("screen.vert", "resolve.frag", frozenset(defines | lighting))
-        program.cover_target(uniforms)
+        if top != bottom or look.grid or look.ground_shadow:
+            program.cover_target(uniforms)
+        else:
+            is_exact = sampling.total == 1 and not features["TRANSPARENCY"]
+            with self._only_where_drawn(target, occupied, by_depth=is_exact):
+                program.cover_target(uniforms)
         self._tools.statistics.draw_calls += 1
         return target
+
+    @contextmanager
+    def _only_where_drawn(self, target: Target, occupied: Region, *, by_depth: bool) -> Iterator[None]:
+        """Spare the empty pixels, which the clear has finished. In the shader, llvmpipe would run them regardless."""
+        ctx = self._tools.device.ctx
+        if by_depth:
+            target = self._targets.get(target.framebuffer.size, ("color",), depth="opaque")
+            ctx.enable_only(moderngl.DEPTH_TEST)
+            ctx.depth_func = "!="
+        target.framebuffer.depth_mask, target.framebuffer.scissor = False, occupied
+        target.framebuffer.use()
+        try:
+            yield
+        finally:
+            target.framebuffer.scissor = None
 
     def _occlude(self, shot: Shot, viewport: Viewport, sampling: Sampling, uniforms: Uniforms) -> None:
         diagonal = float(np.linalg.norm(np.ptp(shot.scene.bounds, axis=0)))

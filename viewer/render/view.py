@@ -110,6 +110,18 @@ class Viewport:
         """Return the six planes outside which nothing comes within `margin` pixels of the region."""
         return frustum_planes(self._crop(margin) @ self.clip_from_view)
 
+    def around(self, points_world: Floats, margin: float) -> Region:
+        """Return the texels within `margin` of the points' hull; all, if it reaches behind the eye."""
+        camera = self.view.camera
+        clip_from_offset = self.gl_clip_from_view[:, :3] @ camera.view_from_world[:3, :3]
+        clip = clip_from_offset @ (points_world - camera.eye).T + self.gl_clip_from_view[:, 3:]
+        if not (clip[3] > 0).all():
+            return Region(0, 0, *self.size)
+        ndc, half = clip[:2] / clip[3], np.array(self.size) / 2
+        ends = np.array([(ndc.min(axis=1) + 1) * half - margin, (ndc.max(axis=1) + 1) * half + margin + 1])
+        (left, top), (right, bottom) = np.minimum(np.maximum(ends, 0), self.size).astype(int).tolist()
+        return Region(left, top, right - left, bottom - top)
+
     @cached_property
     def _point_from_plane(self) -> Floats:
         """(4, 3, 4): takes a plane and a centred fragment (x, y, 1) to the homogeneous point where its ray meets it."""
