@@ -6,10 +6,12 @@ import subprocess
 import sys
 import threading
 
+import glfw
 import numpy as np
 import pytest
 from PIL import Image
 from support.display import headless_environment, require, virtual_display
+from support.drag_source import dragging
 from support.window import driven, set_content_scale
 from support.window_scenes import obj_box
 
@@ -32,7 +34,7 @@ def errors(window):
 
 
 def drop(window, *paths):
-    """xdotool cannot be the source of a drag, so this starts where glfw hands the paths over."""
+    """Start where glfw hands the paths over."""
     window.app.host.inputs._on_drop(None, list(map(str, paths)))
     window.settle()
 
@@ -86,6 +88,20 @@ def test_pasting_and_dropping_restore_the_camera(display, box, tmp_path):
         viewer.save_cameras(tmp_path / "view.json", other)
         drop(window, tmp_path / "view.json")
         assert (app.camera, app.state.document.path, app.files.paths) == (other, box, [box])
+        (tmp_path / "view.json").write_text("{")
+        drop(window, tmp_path / "view.json")
+        assert (app.camera, app.files.paths, len(errors(window))) == (other, [box], 1)
+
+
+def test_a_real_drag_from_another_program(display, box, tmp_path):
+    names = ["plain.obj", "caf\u00e9 100%.obj", os.fsdecode(b"latin-\xe9.obj")]
+    with driven(display, box, *SMALL) as window:
+        for depth, name in enumerate(names, start=1):
+            path = obj_box(tmp_path / name, (1, 1, depth))
+            with dragging(display, glfw.get_x11_window(window.app.host.window), path) as serve:
+                window.run_until(lambda path=path, serve=serve: serve() or window.app.state.document.path == path)
+            window.settle()
+            assert window.app.state.scene.bounds[1, 2] == depth
 
 
 def test_paging_through_a_folder_with_a_bad_file(display, tmp_path, capsys):

@@ -1,6 +1,7 @@
 import argparse
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from support.window import driven
 
 import viewer
 from viewer.cli import main, view
+from viewer.window.actions import as_markdown
 from viewer.window.opening import user_settings
 from viewer.window.settings import Settings, load_settings
 
@@ -92,3 +94,10 @@ def test_the_window_takes_them_and_viewer_render_only_when_told(own, display, bo
 def test_reading_them_imports_no_window_library():
     code = "import sys, viewer.window.settings, viewer.cli.view; print({'glfw', 'slimgui'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_the_docs_have_the_keys_of_the_table_and_settings_that_load(own):
+    page = (Path(__file__).resolve().parents[2] / "docs" / "controls.md").read_text(encoding="utf-8")
+    assert as_markdown() in page, "run scripts/screenshots.py"
+    own.write_text(page.split("```toml\n")[1].split("```")[0])
+    assert load_settings().look == viewer.Look(grid=True, ambient_occlusion=True)

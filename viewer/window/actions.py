@@ -88,7 +88,7 @@ def _play(app: "App") -> None:
 
 def _hide_selection(app: "App") -> None:
     if app.state.selection:
-        subjects.set_visible(app.state.selection, False)
+        app.state.selection.visible = False
         app.state.selection = None
 
 
@@ -203,6 +203,8 @@ def press(app: "App", key: Key) -> None:
     """Do what a key press is bound to, if anything."""
     if app.viewing.is_flying and key.place in FLIGHT and not key.ctrl:
         return
+    if app.state.dialog not in (None, "help") and not (key.ctrl or key.name == "Escape"):
+        return
     chord = chord_of(key)
     if chord is not None and (BINDINGS[chord].repeats or not key.is_repeat):
         run(app, chord)
@@ -210,3 +212,12 @@ def press(app: "App", key: Key) -> None:
 
 def run(app: "App", chord: str) -> None:
     BINDINGS[chord].chords[chord](app)
+
+
+def as_markdown() -> str:
+    """Return the table as the docs have it."""
+    lines = ["| | To do this | Press |", "|---|---|---|"]
+    for name, group in ACTIONS.items():
+        for index, action in enumerate(group):
+            lines.append(f"| {'' if index else f'**{name}**'} | {action.text} | {action.keys} |")
+    return "\n".join(lines) + "\n"

@@ -125,6 +125,7 @@ class App:
         sleep = min(self.alarm.remaining, longest_sleep, WATCH_SECONDS if self.files.is_watching else longest_sleep)
         self.host.wait(0 if inputs.is_stale or inputs.queue else sleep)
         self.files.poll()
+        self.host.show()  # not sooner, so that a file that has failed already flashes no window
         if not (inputs.queue or inputs.is_stale or self.alarm.remaining == 0):
             return
         start, had_input = time.monotonic(), bool(inputs.queue) or inputs.is_stale
@@ -153,7 +154,7 @@ class App:
         self.gui.begin(events, self.window.size, self.scale)
         for event in events:
             self.attempt(partial(self._route, event))
-        self._stage.shown, self._stage.is_held = [], bool(self._held)
+        self._stage.shown, self._stage.is_held = [], bool(self._held) or self.mode.navigator.is_in_transition
         self.mode.draw(self.interface.free_area())
         self.interface.draw()
         self.gui.end()

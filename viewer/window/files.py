@@ -33,7 +33,7 @@ class Files:
         self.load = self._first = first
         self._watch: Watch | None = None
         self._watched_at = 0.0
-        self._listed = (self.paths, 0)  # to go back to if what was opened turns out to be a camera
+        self._before: tuple[list[Path], int] | None = None  # the list to keep if what was opened gives no scene
         self._home: tuple[int, tuple[int, int]] | None = None
         if first:
             first.wake = app.host.wake
@@ -54,11 +54,12 @@ class Files:
             return
         if found:
             self._start(found[0])
-            self._listed = (self.paths, self.index)
+            self._before = (self.paths, self.index)
             self.paths, self.index = found, 0
 
     def step(self, by: int) -> None:
         """Go on through the list; a single file is joined by the others in its folder."""
+        self.cancel()
         if len(self.paths) == 1 and (only := self.paths[0].absolute()).is_file():
             siblings = models_in(only.parent)
             if only in siblings:
@@ -70,6 +71,7 @@ class Files:
         self._start(self.paths[self.index])
 
     def reload(self) -> None:
+        self.cancel()
         if self.paths:
             path = self.paths[self.index]
             self._start(path, is_reload=_is_same(path, self._app.state.document.path))
@@ -78,6 +80,8 @@ class Files:
         if self.load:
             self.load.cancel()
             self.load = None
+        if self._before:
+            (self.paths, self.index), self._before = self._before, None
 
     def _start(self, path: Path, *, is_reload: bool = False) -> None:
         self.cancel()
@@ -100,10 +104,14 @@ class Files:
     def _finish(self, load: Load) -> None:
         app, document, launch = self._app, load.document, self._launch
         is_first, self._first = load is self._first, None
-        if document is not None and self._takes_cameras(document):
-            self.paths, self.index = self._listed
+        before, self._before = self._before, None
+        is_applied = document is not None and self._takes_cameras(document)
+        if before and (is_applied or (document is None and len(self.paths) == 1)):
+            self.paths, self.index = before
+        elif not is_applied:
+            self._watch = Watch(load.files, {load.path: load.stamp})
+        if is_applied:
             return
-        self._watch = Watch(load.files, {load.path: load.stamp})
         if document is not None:
             if not is_first:
                 app.notices.dismiss("error", "warning")
@@ -141,7 +149,9 @@ class Files:
             state.playback.play(before.is_playing)
         else:
             state.playback = Playback(scene, self._launch.time, self._launch.animation)
-            if not is_first:
+            if is_first:
+                scene.pose(self._launch.time or 0.0, self._launch.animation)  # refuses an animation that it lacks
+            else:
                 state.change_look(section=None)
                 app.viewing.measure.clear()
         state.document, state.selection = document, None
@@ -201,4 +211,4 @@ def _carry_over_hiding(old: Document, new: Document) -> None:
         flags.setdefault(node.name, []).append(node.visible)
     for node in new.scene.walk():
         if flags.get(node.name):
-            subjects.set_visible(node, flags[node.name].pop())
+            node.visible = flags[node.name].pop()

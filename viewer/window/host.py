@@ -1,7 +1,9 @@
 """The platform's window and OpenGL context, through glfw."""
 
+import os
 import sys
 import warnings
+from pathlib import Path
 from typing import Any
 
 import glfw
@@ -9,7 +11,7 @@ import numpy as np
 
 from viewer.camera import Size
 from viewer.errors import ContextError
-from viewer.window.events import is_command
+from viewer.window.events import Drop, is_command
 from viewer.window.inputs import Inputs
 from viewer.window.launch import WITHOUT_A_WINDOW
 
@@ -45,7 +47,7 @@ class Host:
         self._cursors: Any = {name: glfw.create_standard_cursor(shape) for name, shape in _CURSORS.items()}
         self._cursor = self._title = ""
         glfw.set_window_icon(self.window, 1, [_icon()])
-        glfw.show_window(self.window)
+        self._is_shown = False
 
     def _open(self, size: Size | None, logical_size: Size) -> Any:
         try:
@@ -69,6 +71,11 @@ class Host:
     address_of: Any = staticmethod(glfw.get_proc_address)
     wake = staticmethod(glfw.post_empty_event)
     """End a `wait`, from any thread."""
+
+    def show(self) -> None:
+        if not self._is_shown:
+            self._is_shown = True
+            glfw.show_window(self.window)
 
     def make_current(self, is_current: bool = True) -> None:
         glfw.make_context_current(self.window if is_current else _NO_WINDOW)
@@ -119,14 +126,14 @@ class Host:
 
     def wait(self, seconds: float) -> None:
         """Gather input, sleeping up to this long for some."""
-        if seconds > 0:
-            glfw.wait_events_timeout(seconds)
-        else:
-            glfw.poll_events()
+        try:
+            glfw.wait_events_timeout(seconds) if seconds > 0 else glfw.poll_events()
+        except UnicodeDecodeError as error:  # from pyGLFW's drop callback, which still has the name's bytes
+            self.inputs.queue.append(Drop((Path(os.fsdecode(error.object)),)))
 
     def has_command(self) -> bool:
         """Gather input, and return whether there is more to it than the pointer's moving or a key's coming up."""
-        glfw.poll_events()
+        self.wait(0)
         return self.should_close or any(map(is_command, self.inputs.queue))
 
     def swap(self) -> None:

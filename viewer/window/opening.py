@@ -12,6 +12,7 @@ from viewer.camera import Camera, Size, as_size
 from viewer.errors import ContextError, FileError
 from viewer.render.look import Look
 from viewer.resources import DEMO_SCENE
+from viewer.scene import Scene
 from viewer.scene.convert import as_scene
 from viewer.window.documents import expanded
 from viewer.window.launch import Launch, require_display
@@ -55,8 +56,20 @@ def show(
         animation=animation,
         problems=problems,
     )
-    with opened(launch) as app:
+    with _left_as_found(launch.scene or Scene()), opened(launch) as app:
         return app.run()
+
+
+@contextmanager
+def _left_as_found(scene: Scene) -> Iterator[None]:
+    """What the user hides or moves in the window is not meant for the caller's scene."""
+    up, nodes = scene.up, [(node, node.visible, node.transform) for node in scene.walk()]
+    try:
+        yield
+    finally:
+        scene.up = up
+        for node, is_visible, transform in nodes:
+            node.visible, node.transform = is_visible, transform
 
 
 def user_settings() -> tuple[Settings, list[str]]:

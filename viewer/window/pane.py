@@ -23,13 +23,13 @@ from viewer.window.picking import Hit, Vertex, hits_near, snapped
 
 _FRAME_SECONDS = 0.028  # 30 frames a second, with room to spare
 _PATIENCE = 0.2  # seconds for which a single change may hold up the window, rather than show a draft first
-_FIRST_PATIENCE = 0.8  # for a scene's first picture
+_LONG = 0.8  # seconds from which even a first picture starts as a draft, and refining takes two steps
 _SLOW_PICK = 0.05
 _REACH, _SNAP_REACH = 4, 10  # pixels at content scale 1
 
 
 class Stage:
-    """What panes share. `is_held` says that a button is down, so that more changes are likely to come.
+    """What panes share. `is_held` says that more changes are likely: a button is down, or a transition runs.
 
     `has_command` gathers input, and says whether the user wants something done.
     """
@@ -94,6 +94,13 @@ class Pane:
         """Whether the picture has changed since it was drawn, or is a draft."""
         return self.revision != self._drawn_revision or self.quality.is_draft
 
+    @property
+    def is_long_in_refining(self) -> bool:
+        """Whether a draft is up, and will be for long enough that the user should be told."""
+        if self.shot is None or self.stage.is_held or not self.quality.is_draft:
+            return False
+        return self._full_seconds(self._steps(self.shot)) > _LONG
+
     def _steps(self, shot: Shot) -> list[Quality]:
         width, height = shot.camera.size
         return ladder(self._elements, width * height, samples=shot.samples, has_occlusion=shot.look.ambient_occlusion)
@@ -117,7 +124,7 @@ class Pane:
     def _quality_of_change(self, steps: list[Quality]) -> Quality:
         stage = self.stage
         if self._is_new:
-            return steps[0] if self._full_seconds(steps) < _FIRST_PATIENCE else self._pacer.choose(steps, _PATIENCE)
+            return steps[0] if self._full_seconds(steps) < _LONG else self._pacer.choose(steps, _PATIENCE)
         is_motion = stage.is_held or self._changed_at - self._drawn_at < _PATIENCE
         if not is_motion and self._full_seconds(steps) < _PATIENCE:
             return steps[0]
@@ -151,7 +158,7 @@ class Pane:
     def _refine(self, shot: Shot, steps: list[Quality]) -> None:
         """Draw in full, by way of a better draft if that takes long. Either gives way to the user."""
         draft, middle = self.quality, self._pacer.choose(steps, 2 * _PATIENCE)
-        is_long = self._full_seconds(steps) > 5 * _PATIENCE and not self._is_refining and middle.work > draft.work
+        is_long = self._full_seconds(steps) > _LONG and not self._is_refining and middle.work > draft.work
         try:
             with self.stage.screen.giving_way(self.stage.has_command):
                 self._draw(shot, middle if is_long else steps[0])

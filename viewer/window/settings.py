@@ -72,7 +72,7 @@ def _settings(document: dict[str, Any], folder: Path) -> Settings:
     window = _table(document, "window", [item.name for item in fields(Settings)[1:]])
     if document:
         raise ValueError(f"{next(iter(document))!r:.40} is unknown: settings go under [look] or [window]")
-    if (environment := look.pop("environment", "studio")) != "studio":
+    if (environment := look.pop("environment", "")) not in ("", "studio"):
         from viewer.formats.images.environments import load_environment
 
         look["environment"] = load_environment(folder / Path(environment).expanduser())

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,23 +66,18 @@ def _object_ids(layout: Layout, node: Node | None) -> frozenset[int]:
     return frozenset(layout.placement_objects[_placements(layout, node)].tolist())
 
 
-def set_visible(node: Node, is_visible: bool) -> None:
-    if node.visible != is_visible:
-        cast(Any, node).visible = is_visible  # mypy takes the property for a missing slot
-
-
 def isolate(scene: Scene, node: Node) -> None:
     """Show a node with all below it, and hide the rest. An ancestor's own mesh cannot be hidden without it."""
     layout = scene.layout()
     kept = {*subtree(layout, node), *ancestors(layout, node)}
     for index, (other, parent) in enumerate(zip(layout.nodes, layout.parents.tolist(), strict=True)):
         if index in kept or parent < 0 or parent in kept:
-            set_visible(other, index in kept)
+            other.visible = index in kept
 
 
 def show_all(scene: Scene) -> None:
     for node in scene.layout().nodes:
-        set_visible(node, True)
+        node.visible = True
 
 
 def whole(document: Document) -> Framable:

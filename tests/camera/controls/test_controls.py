@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
-from support.camera_samples import LENSES, box, filled
+from support.camera_samples import LENSES as SAMPLES, box, filled
 
-from viewer.camera import Camera, Orthographic, Perspective, controls
+from viewer.camera import Camera, MatrixLens, Orthographic, Perspective, controls
 from viewer.camera.controls import Extent, Rig
 from viewer.camera.controls.lenses import KINDS, kind_of, with_kind, with_plane
 
@@ -13,6 +13,7 @@ UP = np.array([0.0, 1, 0])
 PIVOT = np.array([0.3, 0.1, -0.2])
 EXTENT = Extent(np.zeros(3), 2.0)
 SQUARE = ("perspective", "shifted", "orthographic", "oblique")
+LENSES = {**SAMPLES, "parallel matrix": MatrixLens(SAMPLES["oblique"].clip_from_view((640, 480)))}
 every_lens = pytest.mark.parametrize("name", LENSES)
 angles = st.floats(-10, 10)
 
@@ -168,7 +169,7 @@ def test_a_transition_starts_and_ends_at_its_rigs_and_has_no_jump(name):
     assert strides.max() < 3 * np.median(strides)
 
 
-@every_lens
+@pytest.mark.parametrize("name", SAMPLES)
 def test_framing_keeps_the_side_and_shows_everything(name):
     rig, subject = rig_with(LENSES[name]), box((30, 0, 0), (33, 1, 2))
     framed = controls.framed(rig, subject)

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from viewer.camera.camera import Camera
 from viewer.camera.controls.rig import Extent, Rig
-from viewer.camera.lenses import ParallelLens
+from viewer.camera.lenses import Lens, MatrixLens, ParallelLens
 from viewer.geometry import Mat3, Vec3, rotation_from_axis_angle, view_basis
 
 # Shares of the scene's radius. A zoom steps as if its anchor were at least this far, so it can get through things.
@@ -91,11 +92,10 @@ def zoomed(rig: Rig, factor: float, extent: Extent, pixel: ArrayLike | None = No
     height = float(rig.window()[1][1])
     if factor < 1 and height > _LARGEST_VIEW * extent.radius:
         return rig
-    if isinstance(lens := camera.lens, ParallelLens):
+    if camera.lens.is_parallel:
         if factor > 1 and height < _SMALLEST_VIEW * extent.radius:
             return rig
-        width, x, y = lens.width and lens.width / factor, lens.center_x / factor, lens.center_y / factor
-        narrowed = camera.with_lens(replace(lens, height=lens.height / factor, width=width, center_x=x, center_y=y))
+        narrowed = camera.with_lens(_narrowed(camera, factor))
         held = (*pixel, distance)
         moved = rig.placed(rig.axes, camera.eye + camera.unproject(held) - narrowed.unproject(held), lens=narrowed.lens)
     else:
@@ -106,3 +106,10 @@ def zoomed(rig: Rig, factor: float, extent: Extent, pixel: ArrayLike | None = No
         # The pivot plane stays where it is in the world, until it has to be pushed ahead of the eye.
         distance = max(moved.distance, distance / max(factor, 1), _NEAREST_SURFACE * extent.radius)
     return replace(moved, pivot=moved.camera.unproject((*pivot_pixel, distance)))
+
+
+def _narrowed(camera: Camera, factor: float) -> Lens:
+    if not isinstance(lens := camera.lens, ParallelLens):
+        return MatrixLens(np.diag([factor, factor, 1, 1]) @ camera.clip_from_view)
+    width, x, y = lens.width and lens.width / factor, lens.center_x / factor, lens.center_y / factor
+    return replace(lens, height=lens.height / factor, width=width, center_x=x, center_y=y)

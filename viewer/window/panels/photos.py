@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from slimgui import imgui
 
-from viewer.window import subjects, widgets
+from viewer.window import widgets
 from viewer.window.theme import px
 
 if TYPE_CHECKING:
@@ -47,5 +47,5 @@ class Photos:
         for label, node in document.parts.items():
             imgui.same_line(spacing=px(16))
             if imgui.checkbox(label, node.visible)[0]:
-                subjects.set_visible(node, not node.visible)
+                node.visible = not node.visible
         imgui.separator()

@@ -79,7 +79,7 @@ class SceneTree:
         if imgui.selectable(f"##{index}", node is state.selection, imgui.SelectableFlags.ALLOW_DOUBLE_CLICK)[0]:
             pointer, is_double = imgui.get_mouse_pos()[0], imgui.is_mouse_double_clicked(imgui.MouseButton.LEFT)
             if pointer >= eye:
-                subjects.set_visible(node, not node.visible)
+                node.visible = not node.visible
             elif can_open and pointer < left + px(20):
                 self._open ^= {index}
                 self._lines = None

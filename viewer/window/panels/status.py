@@ -30,6 +30,7 @@ def _about_file(app: "App") -> list[Piece]:
     facts = [f"{files.index + 1} of {len(files.paths)}"] * (len(files.paths) > 1)
     facts += [numbers.count(count, noun) for noun, count in document.counts.items() if count]
     facts += ["watching"] * files.is_watching
+    facts += ["refining\u2026"] * (app.mode is app.viewing and app.viewing.pane.is_long_in_refining)
     return [(document.name, theme.TEXT), *((fact, theme.DIM) for fact in facts)]
 
 

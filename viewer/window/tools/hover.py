@@ -35,7 +35,8 @@ class Hover:
             self._wanted, self._since = wanted, now
         if self._since is None:
             return
-        delay = 0.0 if pane.pick_seconds < _QUICK and not pane.is_moving else min(0.08 + pane.pick_seconds, 0.8)
+        is_quick = pane.pick_seconds < (_QUICK / 4 if pane.is_moving else _QUICK)
+        delay = 0.0 if is_quick else min(0.08 + pane.pick_seconds, 0.8)
         if now - self._since < delay:
             self.hit = self.vertex = None
             self._stage.alarm.within(self._since + delay - now)
