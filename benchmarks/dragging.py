@@ -76,9 +76,7 @@ def main() -> None:
     parser.add_argument("models", nargs="*", default=MODELS, help="files, or names that models.py makes")
     parser.add_argument("--seconds", type=float, default=5, help="the length of each drag")
     args = parser.parse_args()
-    print(
-        "| model | frames a second | ms a frame: median / 95% / worst | drawn in motion | s until refined | idle CPU |"
-    )
+    print("| model | frames a second | ms a frame: median / 95% / worst | last draft | s until at rest | idle CPU |")
     print("|---|---|---|---|---|---|")
     with virtual_display((1280, 720)) as display:
         for name in args.models:

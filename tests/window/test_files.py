@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 from support.display import headless_environment, require, virtual_display
 from support.drag_source import dragging
-from support.window import driven, set_content_scale
+from support.window import Window, driven, set_content_scale
 from support.window_scenes import obj_box
 
 import viewer
@@ -20,6 +20,7 @@ from viewer.cli import main
 from viewer.window.documents import expanded
 from viewer.window.exports import copy_command, write_new
 from viewer.window.loading import Load, Watch
+from viewer.window.settings import Settings
 
 SMALL = ("--size", "320x240")
 
@@ -216,6 +217,26 @@ def test_failures_are_one_line(display, tmp_path, monkeypatch, capsys, box):
     monkeypatch.setenv("DISPLAY", "no such display")
     assert main([str(box), "--no-settings"]) == 1
     assert "viewer render" in capsys.readouterr().err
+
+
+def test_show_starts_from_the_camera_given_and_leaves_the_scene_as_it_was(display, cubes, monkeypatch):
+    scene, camera = viewer.load(cubes), viewer.Camera.look_at((1, 2, 9), size=(200, 100))
+
+    def user(app):
+        window = Window(app)
+        window.run_until(lambda: app.window.size == (200, 100))
+        scene.objects[0].visible, scene.up = False, (0, 0, 1)
+        app.host.make_current()
+        return app.camera
+
+    monkeypatch.setenv("DISPLAY", display)
+    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    monkeypatch.setattr("viewer.window.opening.load_settings", Settings)
+    monkeypatch.setattr("viewer.window.app.App.run", user)
+    with pytest.raises(ValueError, match="no animation 'walk'"):
+        viewer.show(scene, animation="walk")
+    assert viewer.show(scene, camera) == camera
+    assert (scene.objects[0].visible, scene.up) == (True, (0, 1, 0))
 
 
 SHOW = """

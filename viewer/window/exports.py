@@ -12,6 +12,7 @@ from viewer.errors import FileError
 from viewer.render.look import Look
 from viewer.render.shot import Staging
 from viewer.resources import DEMO_SCENE
+from viewer.window.documents import holds_cameras
 
 if TYPE_CHECKING:
     from viewer.window.app import App
@@ -50,7 +51,8 @@ def look_flags(look: Look) -> list[str]:
 
 def copy_command(app: "App") -> None:
     state, playback, path = app.state, app.state.playback, app.state.document.path
-    words = ["viewer", "render", *([] if path == DEMO_SCENE else [str(path.absolute()) if path else "MODEL"])]
+    model = "MODEL" if path is None or holds_cameras(path) else str(path.absolute())
+    words = ["viewer", "render", *([] if path == DEMO_SCENE else [model])]
     words += ["-o", "picture.png", "--camera", "camera.json", *look_flags(state.look)]
     words += ["--samples", str(state.samples)] * (state.samples != 4)
     words += ["--time", str(playback.time), "--animation", str(playback.animation)] * (playback.time is not None)

@@ -121,6 +121,14 @@ def posed(state: State) -> Framable:
     return Outline(state.scene.pose(state.playback.time, state.playback.animation).outline_points, state.scene.up)
 
 
+def box_around(state: State, node: Node) -> Floats | None:
+    """Return, quickly, a box that holds what is shown of a node and all below it."""
+    pose = state.scene.pose(state.playback.time, state.playback.animation)
+    placements = _placements(pose.layout, node)
+    boxes = pose.world_boxes[placements[pose.shown[placements]]]
+    return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)]) if len(boxes) else None
+
+
 def part(state: State, node: Node) -> Framable | None:
     """Return a node and all below it as they are now, or None if they have no geometry."""
     pose = state.scene.pose(state.playback.time, state.playback.animation)

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from viewer.window import subjects, theme
 from viewer.window.actions import FLIGHT
 from viewer.window.events import Pointer, Rect
 from viewer.window.navigation import Navigator
+from viewer.window.tools import sketch
 from viewer.window.tools.gizmo import draw_gizmo
 from viewer.window.tools.hover import Hover
 from viewer.window.tools.measure import Measure
@@ -51,6 +53,8 @@ class Viewing:
         self.stations.draw(self.hover.position)
         self.measure.draw()
         if app.state.shows_interface:
+            if app.state.selection and (box := subjects.box_around(app.state, app.state.selection)) is not None:
+                sketch.brackets(self.pane, box, theme.ACCENT)
             self.section.draw()
             if app.state.shows_axes:
                 draw_gizmo(self.navigator, camera, area)

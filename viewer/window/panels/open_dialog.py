@@ -68,6 +68,7 @@ class OpenDialog:
                 self._enter(folder)
             widgets.tip(name)
             imgui.same_line(spacing=px(4))
+        imgui.align_text_to_frame_padding()
         imgui.text_disabled(widgets.shortened(widgets.readable(str(self.folder)), imgui.get_content_region_avail()[0]))
         imgui.set_next_item_width(-1)
         if self._wants_focus:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from slimgui import imgui
 
+from viewer.geometry import BOX_EDGES, Floats, box_corners
 from viewer.window import theme
 from viewer.window.events import Point
 from viewer.window.pane import Pane
@@ -39,6 +40,14 @@ def line(pane: Pane, start: ArrayLike, end: ArrayLike, color: theme.Color, opaci
         drawn = imgui.get_background_draw_list()
         drawn.add_line(*ends, packed(theme.INK, 0.5 * opacity), px(2) + px(2))
         drawn.add_line(*ends, packed(color, opacity), px(2))
+
+
+def brackets(pane: Pane, bounds: Floats, color: theme.Color) -> None:
+    """Mark the corners of a box."""
+    for start, end in box_corners(bounds)[np.array(BOX_EDGES)]:
+        for corner, other in ((start, end), (end, start)):
+            if ends := ends_of(pane, corner, corner + 0.15 * (other - corner)):
+                imgui.get_background_draw_list().add_line(*ends, packed(color, 0.85), px(1))
 
 
 def dot(place: Point, color: theme.Color, radius: float = 4) -> None:
