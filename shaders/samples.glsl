@@ -9,7 +9,7 @@ vec2 folded(vec2 point) {
 }
 
 vec4 deferred_sample(vec3 normal, int slot_number) {
-    vec2 point = normal.xy / (abs(normal.x) + abs(normal.y) + abs(normal.z));
+    vec2 point = normal.xy / (abs(normal.x) + abs(normal.y) + abs(normal.z) + 1e-30);
     if (normal.z < 0.0) point = folded(point);
     return vec4(0.5 + 0.5 * point, vec2(slot_number & 65535, (slot_number >> 16) + 1) / LEVELS);
 }

@@ -10,6 +10,7 @@
 
 uniform vec2 distance_range;
 uniform mat3 light_from_world;
+uniform mat3 to_eye_light_from_fragment;
 uniform float environment_strength;
 uniform float exposure;
 
@@ -18,11 +19,11 @@ float nearness() {
 }
 
 vec3 lit(Material material, vec3 normal) {
-    vec3 to_eye = to_eye_world(gl_FragCoord.xy);
-    vec3 ambient = environment_light(material, light_from_world * normal, light_from_world * to_eye);
+    vec3 to_eye_light = normalize(to_eye_light_from_fragment * vec3(gl_FragCoord.xy, 1.0));
+    vec3 ambient = environment_light(material, light_from_world * normal, to_eye_light);
     vec3 light = material.emissive + environment_strength * ambient;
 #ifdef LIGHTS
-    light += punctual_light(material, normal, to_eye, position_view);
+    light += punctual_light(material, normal, to_eye_light * light_from_world, position_view);
 #endif
     return tone_mapped(exposure * light);
 }

@@ -16,8 +16,11 @@ void main() {
     vec4 color = base_color();
     vec3 normal = shading_normal();
     write_measures(normal);
-#if defined(DEFERRED)
+#if defined(DEFERRED) && defined(NORMAL_MAP)
     surface_output = deferred_sample(normal, slot);
+#elif defined(DEFERRED)
+    float side;
+    surface_output = deferred_sample(interpolated_normal(side), slot);  // its length does not matter
 #elif defined(SURFACE_OUTPUT)
     surface_output = vec4(clamp(marked(shaded(color.rgb, normal)), 0.0, 1.0), 1.0);
 #endif

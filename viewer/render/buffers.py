@@ -104,6 +104,26 @@ class Buffers:
         return Table(self._device, records.reshape(-1, 3, 3))
 
     @cached_property
+    def shape_tables(self) -> dict[str, Table]:
+        """The triangles and positions, for a shader that looks at whole triangles."""
+        triangles, positions = self.elements.view(np.int32)[:, None], self.mesh.positions[:, None]
+        return {"triangle_table": Table(self._device, triangles), "position_table": Table(self._device, positions)}
+
+    @cached_property
+    def _chosen(self) -> tuple[Indices, Table]:
+        return Indices(self._device, self.elements[:0], np.zeros(2, np.int64)), Table(self._device)
+
+    def only(self, elements: NDArray[np.int32], *, with_faces: bool) -> tuple[Indices, Table]:
+        """Return indices for these elements of a single part, and their face table. Both hold until the next call."""
+        indices, face_table = self._chosen
+        rows = self.elements.take(elements, axis=0)
+        indices.buffer.orphan(max(rows.nbytes, indices.buffer.size))
+        indices.buffer.write(rows)
+        if with_faces:
+            face_table.write((elements if self._faces[0] is None else self._faces[0][elements]).reshape(-1, 1, 1))
+        return indices, face_table
+
+    @cached_property
     def instance_buffer(self) -> Any:
         return self._device.ctx.buffer(reserve=4, dynamic=True)
 

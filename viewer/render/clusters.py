@@ -26,6 +26,10 @@ class Clusters:
         self.starts = np.append(np.arange(0, len(elements), self.size), len(elements))
         pieces = [self._measure(positions, elements[at : at + _PIECE]) for at in range(0, len(elements), _PIECE)]
         self.centers, self.half_sizes, self._planes, self._is_wide = map(np.concatenate, zip(*pieces, strict=True))
+        self.mean_area = 0.0
+        if elements.shape[1] == 3:
+            a, b, c = positions[elements[:: len(elements) // 1024 | 1].T].astype(np.float64)
+            self.mean_area = float(np.linalg.norm(np.cross(b - a, c - a), axis=1).mean()) / 2
         self._corners = np.vstack([box_corners(box_of(positions)).T, np.ones(8)])
 
     def _measure(self, positions: NDArray[np.float32], elements: NDArray[np.uint32]) -> tuple[NDArray[Any], ...]:

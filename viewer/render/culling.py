@@ -11,6 +11,7 @@ from viewer.render.batch import Batch
 from viewer.render.batching import LARGE
 from viewer.render.buffers import Indices
 from viewer.render.resident import ResidentScene
+from viewer.render.sieve import Sieve
 from viewer.render.view import Viewport
 
 Integers = NDArray[np.int64]
@@ -29,6 +30,8 @@ class Draw(NamedTuple):
     counts: Integers
     is_mirrored: bool
     instances: NDArray[np.int32] | None = None
+    survivors: NDArray[np.int32] | None = None
+    """If given, the ranges count through these elements alone."""
 
     @property
     def elements(self) -> int:
@@ -39,8 +42,15 @@ class Culler:
     """`planes_view` are those outside which nothing is seen; None turns culling off."""
 
     def __init__(
-        self, scene: ResidentScene, viewport: Viewport, planes_view: Floats | None, *, two_sided: bool
+        self,
+        scene: ResidentScene,
+        viewport: Viewport,
+        planes_view: Floats | None,
+        *,
+        two_sided: bool,
+        sieve: Sieve | None,
     ) -> None:
+        self._sieve = sieve
         self._scene, self._viewport, self._planes_view, self._two_sided = scene, viewport, planes_view, two_sided
         self._view_from_world = viewport.view.camera.view_from_world
         self._wanted = scene.shown
@@ -55,7 +65,7 @@ class Culler:
         return self._all(draft_halvings(self._scene, budget))
 
     def _all(self, halvings: int) -> list[Draw]:
-        return [draw for batch in self._scene.batches for draw in self._of(batch, halvings) if len(draw.firsts)]
+        return [draw for batch in self._scene.batches for draw in self._of(batch, halvings) if draw.elements]
 
     def _of(self, batch: Batch, halvings: int) -> list[Draw]:
         scene, buffers = self._scene, batch.buffers
@@ -65,8 +75,8 @@ class Culler:
         indices = buffers.draft(halvings) if halvings else buffers.indices
         whole = indices.starts[:1], indices.starts[-1:]
         if batch.count == 1:
-            ranges = None if halvings else self._cluster_ranges(batch)
-            return [Draw(batch, indices, *(ranges or whole), bool(mirrored[0]))]
+            draw = Draw(batch, indices, *whole, bool(mirrored[0]))
+            return [draw if halvings else self._by_clusters(draw)]
         draws = []
         for side in (False, True):
             if (chosen := wanted & (mirrored == side)).any():
@@ -77,15 +87,20 @@ class Culler:
                     draws.append(Draw(batch, indices, *whole, side, np.flatnonzero(chosen).astype(np.int32)))
         return draws
 
-    def _cluster_ranges(self, batch: Batch) -> tuple[Integers, Integers] | None:
-        buffers = batch.buffers
+    def _by_clusters(self, draw: Draw) -> Draw:
+        batch, buffers = draw.batch, draw.batch.buffers
         if self._planes_view is None or not has_clusters(batch) or buffers.frames_drawn <= FRAMES_BEFORE_CLUSTERS:
-            return None
+            return draw
         view_from_stored = self._view_from_world @ self._scene.world_from_stored[batch.slots.start]
         wanted = buffers.clusters.inside(self._planes_view @ view_from_stored)
         if batch.is_one_sided and not self._two_sided and np.linalg.cond(view_from_stored[:3, :3]) < 1e6:
             wanted &= buffers.clusters.facing(self._viewport.clip_from_view @ view_from_stored)
-        return _ranges(buffers.clusters.starts, wanted, None)
+        if self._sieve and buffers.kind == "triangles":
+            kept = self._sieve.survivors(buffers, wanted, self._viewport, view_from_stored)
+            if kept is not None:
+                return draw._replace(counts=np.array([len(kept)]), survivors=kept)
+        firsts, counts = _ranges(buffers.clusters.starts, wanted, None)
+        return draw._replace(firsts=firsts, counts=counts)
 
 
 def has_clusters(batch: Batch) -> bool:

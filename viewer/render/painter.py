@@ -17,6 +17,7 @@ from viewer.render.device import Device
 from viewer.render.programs import Defines, Program, Programs, Uniforms
 from viewer.render.resident import ResidentScene
 from viewer.render.shot import Shot
+from viewer.render.sieve import Sieve
 from viewer.render.tables import Table
 from viewer.render.view import Viewport
 
@@ -41,6 +42,7 @@ class Tools:
         self.device = device
         self.programs = Programs(device)
         self.joint_table, self.weight_table = Table(device), Table(device)
+        self.sieve = Sieve(device, self.programs)
         self.statistics = Statistics()
         self.culls = True
 
@@ -48,7 +50,9 @@ class Tools:
 class Painter:
     """Culls once, and can then draw what is left in several passes."""
 
-    def __init__(self, tools: Tools, scene: ResidentScene, shot: Shot, viewport: Viewport) -> None:
+    def __init__(
+        self, tools: Tools, scene: ResidentScene, shot: Shot, viewport: Viewport, *, is_multisampled: bool = False
+    ) -> None:
         self._tools, self.scene, self._shot, self._viewport = tools, scene, shot, viewport
         look, staging, camera = shot.look, shot.staging, shot.camera
         self.shading = look.shading
@@ -68,7 +72,10 @@ class Painter:
         self._mark()
         self._point_size = point_size(scene, shot)
         bounding = np.concatenate([viewport.planes_view(reach(scene, shot) + 1), cuts]) if tools.culls else None
-        self.draws = Culler(scene, viewport, bounding, two_sided=self._two_sided).draws(staging.budget)
+        # The sieve knows only pixel centres, and a draft should not wait for it.
+        sifts = tools.device.info.is_software and not (is_multisampled or look.edges or staging.budget)
+        culler = Culler(scene, viewport, bounding, two_sided=self._two_sided, sieve=tools.sieve if sifts else None)
+        self.draws = culler.draws(staging.budget)
 
     def _mark(self) -> None:
         shot = self._shot
@@ -97,6 +104,8 @@ class Painter:
         extra = {*self._defines, *(self._marks if shading else ()), *(["ROUND_POINTS"] if size >= 4 * scale else [])}
         common = defines | extra
         uniforms = {**self._uniforms, **uniforms, "point_size": size}
+        if "light_from_world" in uniforms:
+            uniforms["to_eye_light_from_fragment"] = self._viewport.to_eye(uniforms["light_from_world"])
         planes = self.scene.exact_planes if "DEPTH_OUTPUT" in outputs and self._shot.staging.warp is None else None
         if planes:
             uniforms |= planes.uniforms(self._view_from_stored, self._viewport)
@@ -118,7 +127,11 @@ class Painter:
                 own |= self._slot_uniforms(batch.slots.start)
             if batch.deformed is not None:
                 variant |= self._deform(batch, own)
-            if "FACE_ID_OUTPUT" in outputs and batch.buffers.has_face_table:
+            if draw.survivors is not None:
+                indices, own["face_table"] = batch.buffers.only(draw.survivors, with_faces="FACE_ID_OUTPUT" in outputs)
+                draw = draw._replace(indices=indices)
+                variant |= {"FACE_TABLE"} if "FACE_ID_OUTPUT" in outputs else set()
+            elif "FACE_ID_OUTPUT" in outputs and batch.buffers.has_face_table:
                 own["face_table"] = batch.buffers.face_table
             if batch.buffers.kind == "points" and draw.indices is not batch.buffers.indices:
                 own["point_size"] = size * min(math.sqrt(len(batch.buffers.elements) / draw.elements), 2.0)

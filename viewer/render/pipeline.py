@@ -24,6 +24,8 @@ from viewer.render.view import Region, View, Viewport
 
 Layer = tuple[ResidentScene, Shot]
 
+_DENSE = 65_536
+
 
 class Take:
     """A shot whose scenes are on the GPU, ready to be drawn region by region."""
@@ -33,12 +35,20 @@ class Take:
         self.distances = _distances(shot, [scene for scene, _ in layers])
         self.view = View(shot.camera, self.distances, is_reversed=device.info.reversed_depth, warp=shot.staging.warp)
         self.has_transparency = any(scene.has_transparency for scene, _ in layers)
-        # OpenGL 3.3 cannot peel multisamples, so transparency is supersampled, as are counts beyond the driver's.
-        if shot.samples > 1 and (self.has_transparency or shot.samples > device.info.max_samples):
-            self.sampling = Sampling(0, math.ceil(math.sqrt(shot.samples)))
-        else:
-            self.sampling = Sampling(device.multisamples(shot.samples) if shot.samples > 1 else 0, 1)
+        self.sampling = self._choose_sampling(device)
         self.uniforms: Uniforms = {}
+
+    def _choose_sampling(self, device: Device) -> Sampling:
+        samples, scene = self.shot.samples, self.layers[0][0]
+        if samples == 1:
+            return Sampling(0, 1)
+        # llvmpipe multisamples small triangles so slowly that a finer picture is quicker, if its lighting is deferred.
+        is_dense = device.info.is_software and scene.element_counts.sum() >= _DENSE and not scene.point_count
+        is_quicker = is_dense and all(batch.can_defer(self.shot.look.shading) for batch in scene.batches)
+        # OpenGL 3.3 cannot peel multisamples.
+        if is_quicker or self.has_transparency or samples > device.info.max_samples:
+            return Sampling(0, math.ceil(math.sqrt(samples)))
+        return Sampling(device.multisamples(samples), 1)
 
     @property
     def margin(self) -> int:
@@ -139,7 +149,8 @@ class Pipeline:
         shot, view, sampling = take.shot, take.view, take.sampling
         viewports = [Viewport(view, region, sampling.scale, is_warped=layer[1] is shot) for layer in take.layers]
         painters = [
-            Painter(self.tools, *layer, viewport) for layer, viewport in zip(take.layers, viewports, strict=True)
+            Painter(self.tools, *layer, viewport, is_multisampled=sampling.multisamples > 0)
+            for layer, viewport in zip(take.layers, viewports, strict=True)
         ]
         lighting, uniforms = self._lights.of(shot, painters[0].scene.pose)
         defines: Defines = frozenset(lighting)

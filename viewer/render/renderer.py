@@ -16,7 +16,6 @@ from viewer.render.look import Look
 from viewer.render.painter import Statistics
 from viewer.render.pipeline import Pipeline
 from viewer.render.shot import Shot
-from viewer.render.targets import empty_image
 from viewer.render.tiles import Images, draw_tiled, longest_side
 from viewer.render.view import Region
 from viewer.scene import Scene
@@ -153,7 +152,7 @@ class Renderer:
             if max(shot.camera.size) > longest_side(pipeline, take):
                 return None
             for name, target in pipeline.draw(take, _region(None, shot.camera), names).items():
-                pixels = empty_image(name, shot.camera.size)
+                pixels = target.empty(name)
                 buffers[name] = (self._device.ctx.buffer(reserve=pixels.nbytes, dynamic=True), pixels)
                 target.read_into(buffers[name][0], name)
         return take.view.camera, buffers

@@ -74,6 +74,7 @@ class Resolver:
         }
         if deferred is not None:
             first = deferred.materials[0]
+            uniforms["to_eye_light_from_fragment"] = viewport.to_eye(inputs["light_from_world"])
             uniforms |= {**deferred.tables, "color_roughness": first[0], "emissive_metallic": first[1]}
         if look.grid or look.ground_shadow or look.ambient_occlusion:
             uniforms["distance_from_depth"] = viewport.distance_from_depth()

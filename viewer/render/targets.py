@@ -11,6 +11,7 @@ from viewer.camera import Size
 from viewer.errors import ContextError
 from viewer.render import gl
 from viewer.render.device import Device
+from viewer.render.recycling import Recycler
 
 _MOST_SIZES = 4
 _MOST_PIXELS = 1 << 24
@@ -43,8 +44,8 @@ FORMATS = {
 class Target:
     """A framebuffer: named colour images, and perhaps a float depth buffer."""
 
-    def __init__(self, device: Device, images: dict[str, Any], depth: Any) -> None:
-        self._device, self.images, self.depth = device, images, depth
+    def __init__(self, device: Device, images: dict[str, Any], depth: Any, recycler: Recycler) -> None:
+        self._device, self.images, self.depth, self._recycler = device, images, depth, recycler
         self.framebuffer = device.ctx.framebuffer(list(images.values()), depth)
         self.defines = frozenset(f"{name.upper()}_OUTPUT {index}" for index, name in enumerate(images))
 
@@ -67,8 +68,13 @@ class Target:
             destination, components=components, attachment=attachment, dtype=FORMATS[name].storage
         )
 
+    def empty(self, name: str) -> NDArray[Any]:
+        """Return an array to read an image into."""
+        width, height = self.framebuffer.size
+        return self._recycler.empty((height, width, *FORMATS[name].shape), FORMATS[name].dtype)
+
     def read(self, name: str) -> NDArray[Any]:
-        pixels = empty_image(name, self.framebuffer.size)
+        pixels = self.empty(name)
         self.read_into(pixels, name)
         return pixels
 
@@ -85,6 +91,7 @@ class Targets:
 
     def __init__(self, device: Device) -> None:
         self._device = device
+        self._recycler = Recycler()
         self._by_size: OrderedDict[Size, dict[Any, Any]] = OrderedDict()
 
     def get(self, size: Size, names: tuple[str, ...], *, samples: int = 0, depth: str | None = None) -> Target:
@@ -98,7 +105,7 @@ class Targets:
                     if (name, samples) not in known:
                         known[name, samples] = self._image(size, name, samples)
                 images = {name: known[name, samples] for name in names}
-                known[key] = Target(self._device, images, known.get((depth, samples)))
+                known[key] = Target(self._device, images, known.get((depth, samples)), self._recycler)
             except moderngl.Error as error:
                 raise ContextError(f"OpenGL cannot make a target of {size[0]}x{size[1]}: {error}") from error
         target: Target = known[key]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from viewer.camera import Camera
-from viewer.geometry import Floats, Mat4, affine, frustum_planes, tile_from_clip
+from viewer.geometry import Floats, Mat3, Mat4, affine, frustum_planes, tile_from_clip
 from viewer.render.programs import Uniforms
 
 # Pictures are drawn upside down, so that OpenGL's rows, which it counts from the bottom, read back top row first.
@@ -132,6 +132,12 @@ class Viewport:
     def distance_fractions(self, planes_view: Floats) -> Floats:
         """Return (N, 2, 3): each plane's view distance is the first row over the second, at (x, y, 1)."""
         return (planes_view @ (self._point_from_plane[2:] * [[[-1]], [[1]]]).reshape(6, 4).T).reshape(-1, 2, 3)
+
+    def to_eye(self, space_from_world: Mat3) -> Mat3:
+        """Return the matrix that takes a fragment's (x, y, 1) to a vector towards the eye, in another frame."""
+        centered = np.array([[1, 0, -self.size[0] / 2], [0, 1, -self.size[1] / 2], [0, 0, 1]])
+        rays: Mat3 = self.uniforms["world_from_view"] @ self.uniforms["ray_direction_view"] @ centered
+        return -space_from_world @ rays
 
     def distance_from_depth(self) -> Floats:
         """Return (2, 4): a texel's view distance is the first row over the second, at (x, y, its depth, 1)."""
