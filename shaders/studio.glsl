@@ -2,11 +2,11 @@
 // one when blurred, so no texture is made or read. Wang et al., "All-Frequency Rendering of Dynamic,
 // Spatially-Varying Reflectance", 2009.
 
-const vec3 FLOOR = vec3(0.20, 0.195, 0.19);
-const vec3 CEILING = vec3(0.62, 0.64, 0.68);
+const vec3 FLOOR = vec3(0.17, 0.165, 0.16);
+const vec3 CEILING = vec3(0.48, 0.5, 0.54);
 // The columns are the key, fill and rim lamps. A lamp's power is what a white surface that faces it gives back.
-const mat3 LAMP_DIRECTIONS = mat3(-0.4767, 0.6212, 0.6220, 0.8018, 0.0802, 0.5922, 0.3015, 0.6030, -0.7386);
-const mat3 LAMP_POWERS = mat3(0.66, 0.635, 0.59, 0.17, 0.18, 0.2, 0.24, 0.24, 0.25);
+const mat3 LAMP_DIRECTIONS = mat3(-0.5209, 0.5610, 0.6434, 0.8018, 0.0802, 0.5922, 0.3015, 0.6030, -0.7386);
+const mat3 LAMP_POWERS = mat3(0.84, 0.81, 0.76, 0.13, 0.14, 0.16, 0.24, 0.24, 0.25);
 const vec3 LAMP_SPREADS = vec3(0.035, 0.06, 0.04);  // 1 / sharpness
 
 vec3 diffuse_light(vec3 normal) {

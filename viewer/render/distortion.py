@@ -22,6 +22,7 @@ from viewer.render.targets import FORMATS, empty_image
 from viewer.render.tiles import Images
 from viewer.render.view import Region
 from viewer.scene import Scene
+from viewer.scene.display_terms import linear_from_srgb, srgb_from_linear
 
 _FINENESS = 2
 """Pinhole pixels along each pixel of the result, where its rays are closest together."""
@@ -31,8 +32,7 @@ _WIDEST_SLOPE = 1.8
 _GAZES = np.array([[0.0, 0, -1], [1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1]])
 _BAND = 1 << 21
 
-_BYTES = np.arange(256) / 255
-_LINEAR = np.where(_BYTES > 0.04045, ((_BYTES + 0.055) / 1.055) ** 2.4, _BYTES / 12.92).astype(np.float32)
+_LINEAR = linear_from_srgb(np.arange(256) / 255).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ def _premultiplied(color: NDArray[Any]) -> NDArray[np.float32]:
 
 def _encoded(premultiplied: NDArray[np.float32]) -> NDArray[np.uint8]:
     linear = premultiplied / np.maximum(premultiplied[..., 3:], 1e-6)
-    encoded = np.where(linear > 0.0031308, 1.055 * np.abs(linear) ** (1 / 2.4) - 0.055, 12.92 * linear)
+    encoded = srgb_from_linear(linear)
     encoded[..., 3] = premultiplied[..., 3]
     color: NDArray[np.uint8] = np.rint(255 * encoded.clip(0, 1)).astype(np.uint8)
     return color

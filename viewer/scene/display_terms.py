@@ -12,6 +12,12 @@ def linear_from_srgb(values: NDArray[Any]) -> NDArray[Any]:
     return linear
 
 
+def srgb_from_linear(values: NDArray[Any]) -> NDArray[Any]:
+    """Encode values from 0 to 1."""
+    encoded: NDArray[Any] = np.where(values <= 0.0031308, 12.92 * values, 1.055 * np.abs(values) ** (1 / 2.4) - 0.055)
+    return encoded
+
+
 def roughness_from_shininess(exponent: float) -> float:
     """Match the lobes' widths (Walter et al. 2007, section 5.2); a material's roughness is the root of their alpha."""
     return float((2 / (max(exponent, 0) + 2)) ** 0.25)
