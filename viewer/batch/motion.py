@@ -1,33 +1,17 @@
 """Framing that holds still: the room that a scene takes up over a whole animation, and while it turns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from viewer import geometry
 from viewer.camera import Camera, Framable
-from viewer.camera.framing import outline_of
+from viewer.camera.framing import Outline, outline_of
 from viewer.geometry import Floats, Vec3
 from viewer.scene import Scene
 
 _MOST_POINTS = 2000
 _LEVELS, _SIDES = 96, 48
-
-
-@dataclass(frozen=True)
-class Outline:
-    """Points that a camera can frame as it would a scene."""
-
-    points: Floats
-    up: tuple[float, float, float]
-
-    @property
-    def bounds(self) -> Floats:
-        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
-
-    def outline_points(self) -> Floats:
-        return self.points
 
 
 def swept(scene: Scene, times: Iterable[float], animation: int | str) -> Outline:

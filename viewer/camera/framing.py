@@ -1,7 +1,7 @@
 """Placing a camera so that a whole scene fills the picture."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -35,6 +35,21 @@ class Framable(Protocol):
 
     def outline_points(self) -> Floats:
         """Return world points (N, 3) whose hull encloses the geometry snugly."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """Points that a camera can frame as it would a scene."""
+
+    points: Floats
+    up: tuple[float, float, float]
+
+    @property
+    def bounds(self) -> Floats:
+        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
+
+    def outline_points(self) -> Floats:
+        return self.points
 
 
 def outline_of(scene: Framable) -> tuple[Vec3, Floats]:
