@@ -188,6 +188,7 @@ ACTIONS: dict[str, list[Action]] = {
     ],
 }
 BINDINGS = {chord: action for group in ACTIONS.values() for action in group for chord in action.chords}
+_WHILE_TYPING = ("Ctrl+Q",)
 
 
 def chord_of(key: Key) -> str | None:
@@ -206,6 +207,8 @@ def press(app: "App", key: Key) -> None:
     if app.state.dialog not in (None, "help") and not (key.ctrl or key.name == "Escape"):
         return
     chord = chord_of(key)
+    if app.gui.wants_keys and chord not in _WHILE_TYPING:
+        return
     if chord is not None and (BINDINGS[chord].repeats or not key.is_repeat):
         run(app, chord)
 

@@ -163,7 +163,7 @@ class App:
         if isinstance(event, Drop):
             self.files.open(event.paths)
         elif isinstance(event, Key):
-            if event.is_down and not self.gui.wants_keys:
+            if event.is_down:
                 actions.press(self, event)
         elif event.kind == "press":
             self._held[event.button] = any(self._held.values()) or not self.gui.wants_pointer

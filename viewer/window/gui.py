@@ -82,7 +82,7 @@ class Gui:
         """Finish the frame."""
         self._host.set_cursor(_CURSORS.get(imgui.get_mouse_cursor(), ""))
         imgui.render()
-        if self.wants_keys and self._io.key_ctrl and (text := imgui.get_clipboard_text()) != self._copied:
+        if self.wants_keys and self._io.key_ctrl and (text := imgui.get_clipboard_text() or "") != self._copied:
             self._host.clipboard = self._copied = text
         for texture in imgui.get_draw_data().textures or ():
             self._update(texture)
