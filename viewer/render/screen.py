@@ -14,32 +14,20 @@ from viewer.render import gl
 from viewer.render.device import BorrowedContext, Device, DeviceInfo
 from viewer.render.flat import FlatMesh, FlatPainter
 from viewer.render.frame import Frame
+from viewer.render.pipeline import Pipeline, Take
 from viewer.render.programs import Program
 from viewer.render.renderer import Renderer
 from viewer.render.shot import Shot
+from viewer.render.tiles import longest_side
 from viewer.render.view import Region
 
 Rgb = tuple[float, float, float]
-_READ_PIXELS = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)(None, *[ctypes.c_int] * 6, ctypes.c_void_p)
-_RGBA, _UNSIGNED_BYTE = 0x1908, 0x1401
+_PROTOTYPE = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
+_RGBA, _UNSIGNED_BYTE, _READ_FRAMEBUFFER, _COLOR_BIT = 0x1908, 0x1401, 0x8CA8, 0x4000
 
 
 class GaveWayError(Exception):
     """See `Screen.giving_way`."""
-
-
-class Picture:
-    """A shot's colour, kept on the GPU until it is drawn again or dropped."""
-
-    def __init__(self) -> None:
-        self.framebuffer: Any = None
-
-    def of_size(self, ctx: Any, size: Size) -> Any:
-        if self.framebuffer is None or self.framebuffer.size != size:
-            texture = ctx.texture(size, 4)
-            texture.repeat_x = texture.repeat_y = False
-            self.framebuffer = ctx.framebuffer([texture])
-        return self.framebuffer
 
 
 class Backdrop(NamedTuple):
@@ -50,14 +38,34 @@ class Backdrop(NamedTuple):
     surround: Rgb
 
 
+class Picture:
+    """A shot's colour, kept on the GPU until it is drawn again or dropped. `backed` is that, laid over `backdrop`."""
+
+    def __init__(self) -> None:
+        self.framebuffer: Any = None
+        self.backed: Any = None
+        self.backdrop: Backdrop | None = None
+
+    def renewed(self, ctx: Any, size: Size) -> Any:
+        """Return the framebuffer for the next picture."""
+        self.framebuffer, self.backdrop = _of_size(ctx, self.framebuffer, size), None
+        return self.framebuffer
+
+
+def _of_size(ctx: Any, framebuffer: Any, size: Size) -> Any:
+    return framebuffer if framebuffer and framebuffer.size == size else ctx.framebuffer([ctx.texture(size, 4)])
+
+
 class Screen:
     """Draws with a context that a window owns and keeps current, through the same pipeline as `Renderer`."""
 
     def __init__(self, address_of: Callable[[str], int | None]) -> None:
         self._device = device = Device(BorrowedContext(address_of), "window")
         self._renderer = Renderer._on(device)
-        # moderngl reads only from colour attachments, and a window has a back buffer instead.
-        self._read_pixels = _READ_PIXELS(address_of("glReadPixels") or 0)
+        # moderngl cannot read a window's back buffer, nor stretch what it copies.
+        self._read_pixels = _PROTOTYPE(None, *[ctypes.c_int] * 6, ctypes.c_void_p)(address_of("glReadPixels") or 0)
+        self._bind_framebuffer = _PROTOTYPE(None, *[ctypes.c_uint] * 2)(address_of("glBindFramebuffer") or 0)
+        self._blit = _PROTOTYPE(None, *[ctypes.c_int] * 10)(address_of("glBlitFramebuffer") or 0)
         with device.current():
             self._window = device.ctx.detect_framebuffer(0)
             self._presenter = Program(device, "screen.vert", "present.frag", frozenset())
@@ -81,13 +89,17 @@ class Screen:
         ctx, size = self._device.ctx, shot.camera.size
         with self._renderer._drawing() as pipeline:
             take = pipeline.begin(shot) if shot.camera.distortion is None else None
-            if take is None or max(size) * take.sampling.scale > self.info.max_size:
+            if take is None or max(size) > self._longest_side(pipeline, take):
                 pixels = self.render(shot, ["color"]).color
-                picture.of_size(ctx, size).color_attachments[0].write(pixels)
+                picture.renewed(ctx, size).color_attachments[0].write(pixels)
             else:
                 drawn = pipeline.draw(take, Region(0, 0, *size), ["color"])["color"]
-                ctx.copy_framebuffer(picture.of_size(ctx, size), drawn.framebuffer)
+                ctx.copy_framebuffer(picture.renewed(ctx, size), drawn.framebuffer)
             ctx.finish()
+
+    def _longest_side(self, pipeline: Pipeline, take: Take) -> int:
+        """Tiles bound the memory, but travel through an array, which only a software rasteriser does for nothing."""
+        return longest_side(pipeline, take) if self.info.is_software else self.info.max_size // take.sampling.scale
 
     @contextmanager
     def giving_way(self, should_stop: Callable[[], bool]) -> Iterator[None]:
@@ -128,19 +140,30 @@ class Screen:
         """Fill the window's back buffer: the pictures, each stretched over its region, and then the meshes."""
         window, whole = self._window, (0, 0, *size)
         with self._device.current():
+            self._device.ctx.enable_only(0)
+            opaque = [(self._backed(picture, backdrop), region) for picture, region in pictures]
             window.viewport = window.scissor = whole
             window.use()
-            self._device.ctx.enable_only(0)
             if not any(region == whole for _, region in pictures):
                 window.clear(*backdrop.surround, 1.0, viewport=whole)
-            for picture, (x, y, width, height) in pictures:
-                texture = picture.framebuffer.color_attachments[0]
-                texture.filter = (moderngl.NEAREST if texture.size == (width, height) else moderngl.LINEAR,) * 2
-                window.viewport = (x, size[1] - y - height, width, height)
-                place = (x, size[1] - y, 1 / width, -1 / height)
-                colors = {"backdrop_top": backdrop.top, "backdrop_bottom": backdrop.bottom}
-                self._presenter.cover_target({"picture": texture, "place": place, **colors})
+            for source, (x, y, width, height) in opaque:
+                stretching = moderngl.NEAREST if source.size == (width, height) else moderngl.LINEAR
+                top = size[1] - y
+                self._bind_framebuffer(_READ_FRAMEBUFFER, source.glo)
+                self._blit(0, 0, *source.size, x, top, x + width, top - height, _COLOR_BIT, stretching)
+            window.use()
             self._flat.paint(window, size, meshes)
+
+    def _backed(self, picture: Picture, backdrop: Backdrop) -> Any:
+        """Lay the picture over the backdrop, once and at its own size: llvmpipe copies far faster than it shades."""
+        size = picture.framebuffer.size
+        if picture.backdrop != backdrop:
+            picture.backed, picture.backdrop = _of_size(self._device.ctx, picture.backed, size), backdrop
+            picture.backed.use()
+            colors = {"backdrop_top": backdrop.top, "backdrop_bottom": backdrop.bottom}
+            texture = picture.framebuffer.color_attachments[0]
+            self._presenter.cover_target({"picture": texture, "height": size[1], **colors})
+        return picture.backed
 
     def read_window(self, size: Size) -> NDArray[np.uint8]:
         """Return what `present` has just drawn, as opaque RGBA with the top row first."""

@@ -1,5 +1,6 @@
 """How much to leave out of a picture in motion, judged from how long the last ones took."""
 
+import math
 import statistics
 from collections import deque
 from dataclasses import replace
@@ -8,7 +9,7 @@ from typing import NamedTuple
 from viewer.render.shot import Shot
 
 # The unit of work is a pixel without anti-aliasing. These weights only order the steps: the times are measured.
-_ELEMENT_WORK = 4.0
+_ELEMENT_WORK = 8.0
 _SECONDS_FOR_WORK = {True: 5e-8, False: 2e-10}  # assumed until then, for a software rasteriser and for a GPU
 _FEWEST_ELEMENTS = 8_000
 _RESOLUTIONS = (0.75, 0.5, 0.375, 0.25)
@@ -29,6 +30,10 @@ class Quality(NamedTuple):
         width, height = (max(round(side * self.resolution), 1) for side in shot.camera.size)
         staging = replace(shot.staging, budget=self.budget, pixel_ratio=shot.staging.pixel_ratio * self.resolution)
         look = replace(shot.look, ambient_occlusion=False)
+        if self.budget and look.point_size is None:
+            # Points as wide as the gaps between them, so that a thinned scan still hides its far side.
+            gap = min(shot.camera.size) / math.sqrt(self.budget) / shot.staging.pixel_ratio
+            look = replace(look, point_size=min(max(gap, 2.0), 64.0))
         return replace(shot, camera=shot.camera.resized((width, height)), look=look, samples=1, staging=staging)
 
 
