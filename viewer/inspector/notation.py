@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 from viewer.geometry import Floats
 
 _MINUS = re.compile(r"(?<![A-Za-df-z\d])-(?=\d|[xyzwXYZ]\b|inf)")
+_LONGEST_WHOLE = 1e8  # metres on any map of the Earth are less, and more digits would not fit a column
 
 
 def number(value: float, digits: int = 4) -> str:
     """Return that many significant digits, but every digit before the point of a map coordinate."""
     if math.isnan(value):
         return "undefined"
-    if 10**digits <= abs(value) < 1e10:
+    if 10**digits <= abs(value) < _LONGEST_WHOLE:
         return f"{value:.0f}"
     return f"{value + 0.0:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
 
@@ -46,7 +47,7 @@ def cells(matrix: ArrayLike) -> list[list[str]]:
 
 def _cell(value: float, decimals: int) -> str:
     if not 10.0**-decimals <= abs(value) < 1e4:
-        return number(value, 2)
+        return number(value, 2 if abs(value) < 1 else 3)
     if abs(value - round(value, 2)) < 1e-12:
         return f"{round(value, 2):g}"
     return f"{value:.{decimals if abs(value) < 1 else max(4 - len(str(int(abs(value)))), 1)}f}"

@@ -106,12 +106,12 @@ def hint(text: str, color: theme.Color = theme.DIM) -> None:
     imgui.pop_style_color()
 
 
-def row(label: str) -> str:
+def row(label: str, label_width: float = _LABEL_WIDTH) -> str:
     """Put a label on the left, and have the next control fill the rest of the line. Return an id for that."""
     left = imgui.get_cursor_pos_x()
     imgui.align_text_to_frame_padding()
     imgui.text(label)
-    imgui.same_line(left + px(_LABEL_WIDTH))
+    imgui.same_line(left + px(label_width))
     imgui.set_next_item_width(-1)
     return f"##{label}"
 

@@ -47,13 +47,8 @@ def panel(name: str, rect: Rect, *, scrolls: bool = True) -> Iterator[None]:
 
 
 def labelled(label: str) -> str:
-    """Put a short label on the left, and have the next control fill the line. Return an id for that."""
-    left = imgui.get_cursor_pos_x()
-    imgui.align_text_to_frame_padding()
-    imgui.text(label)
-    imgui.same_line(left + px(_LABEL_WIDTH))
-    imgui.set_next_item_width(-1)
-    return f"##{label}"
+    """A `widgets.row` with room for a short label only."""
+    return widgets.row(label, _LABEL_WIDTH)
 
 
 def fields(
@@ -75,18 +70,27 @@ def fields(
         if index:
             imgui.same_line(spacing=gap)
         imgui.set_next_item_width(width)
-        shown = 0.0 if abs(value) < 1e-4 * step else value
-        form = (
-            f"{name}  " * is_named
-            + ("%.0f" if 1e4 <= abs(value) < 1e8 else "%.3g" if abs(value) < 1 else "%.4g")
-            + unit
-        )
-        flags = imgui.SliderFlags.NO_ROUND_TO_FORMAT
-        is_changed, new = imgui.drag_float(f"##{label} {name}", shown, step, format=form, flags=flags)
-        if is_changed and math.isfinite(new):
-            changed = (*values[:index], float(f"{new:.7g}"), *values[index + 1 :])
+        new = _field(f"##{label} {name}", value, step, f"{name}  " * is_named, unit)
+        if new is not None and math.isfinite(new):
+            changed = (*values[:index], new, *values[index + 1 :])
     imgui.pop_style_var()
     return changed
+
+
+def _field(label: str, value: float, step: float, prefix: str, unit: str) -> float | None:
+    """ImGui drags in float32. A value too large for that to follow its steps, as on a map, is typed instead."""
+    if abs(value) > 1e6 * step > 0:
+        flags = imgui.InputTextFlags.ENTER_RETURNS_TRUE | imgui.InputTextFlags.AUTO_SELECT_ALL
+        is_entered, text = imgui.input_text(label, f"{value:.10g}", flags)
+        try:
+            return float(text) if is_entered else None
+        except ValueError:
+            return None
+    shown = 0.0 if abs(value) < 1e-4 * step else value
+    form = "%.0f" if 1e4 <= abs(value) < 1e8 else "%.4g" if 1 <= abs(value) < 1e4 else "%.3g"
+    exactly = imgui.SliderFlags.NO_ROUND_TO_FORMAT
+    is_changed, new = imgui.drag_float(label, shown, step, format=prefix + form + unit, flags=exactly)
+    return float(f"{new:.7g}") if is_changed else None
 
 
 def table_row(

@@ -29,9 +29,12 @@ def draw_trace(study: Study, stage: str) -> None:
     number = int(layout.placement_objects[vertex.placement])
     name = widgets.readable(layout.objects[number].name or f"object {number}")
     room = imgui.get_content_region_avail()[0]
-    widgets.hint(widgets.shortened(f"Vertex {vertex.number} of {name}", room - px(110)), tint(DARK.trace))
-    imgui.same_line(room - imgui.calc_text_size("click another")[0])
-    imgui.text_disabled("click another")
+    title = f"Vertex {vertex.number} of "
+    title += widgets.shortened(name, room - imgui.calc_text_size(title)[0])
+    widgets.hint(title, tint(DARK.trace))
+    if imgui.calc_text_size(title)[0] < room - px(110):
+        imgui.same_line(room - imgui.calc_text_size("click another")[0])
+        imgui.text_disabled("click another")
     table_row("", "xyzw", 4, theme.DIM)
     for space, remark in SPACES.items():
         color = tint(DARK.trace) if space == space_of(stage) else theme.TEXT

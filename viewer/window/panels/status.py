@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from slimgui import imgui
 
+from viewer.camera.controls.lenses import kind_of
 from viewer.window import numbers, theme, widgets
 from viewer.window.picking import Hit
 from viewer.window.theme import packed, px
@@ -27,7 +28,8 @@ def _about_file(app: "App") -> list[Piece]:
     files, document = app.files, app.state.document
     if not (document.scene.nodes or document.reconstruction):
         return []
-    facts = [f"{files.index + 1} of {len(files.paths)}"] * (len(files.paths) > 1)
+    is_up = len(files.paths) > 1 and files.paths[files.index] == document.path  # not one that is loading, or failed
+    facts = [f"{files.index + 1} of {len(files.paths)}"] * is_up
     facts += [numbers.count(count, noun) for noun, count in document.counts.items() if count]
     facts += ["watching"] * files.is_watching
     facts += ["refining\u2026"] * (app.mode is app.viewing and app.viewing.pane.is_long_in_refining)
@@ -46,8 +48,7 @@ def _about_pointer(app: "App") -> list[Piece]:
         return [(f"Through {navigator.station}", theme.TEXT), ("Escape goes back", theme.DIM)]
     if app.viewing.is_flying:
         return [("Flying", theme.TEXT), ("W A S D move, Q E sink and rise, drag looks", theme.DIM)]
-    kind = "Orthographic" if app.mode.navigator.rig.camera.lens.is_parallel else "Perspective"
-    return [(kind, theme.DIM), ("H for help", theme.DIM)]
+    return [(kind_of(app.mode.navigator.rig.camera.lens).capitalize(), theme.DIM), ("H for help", theme.DIM)]
 
 
 def draw_status(app: "App") -> None:
