@@ -2,6 +2,10 @@
 
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
+from viewer.scene.display_terms import linear_from_srgb
+
 Rgb: TypeAlias = tuple[int, int, int]
 
 GLASS_OPACITY = 0.16
@@ -66,5 +70,5 @@ def fractions(color: Rgb) -> tuple[float, float, float]:
 
 def linear(color: Rgb) -> tuple[float, float, float]:
     """Return linear light."""
-    red, green, blue = (((c + 0.055) / 1.055) ** 2.4 if c > 0.04045 else c / 12.92 for c in fractions(color))
+    red, green, blue = linear_from_srgb(np.array(fractions(color))).tolist()
     return red, green, blue

@@ -1,12 +1,12 @@
 """Parts of a scene: which objects a node stands for, hiding them, and what to frame."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from viewer.camera import Camera, Framable, Size
+from viewer.camera.framing import Outline
 from viewer.geometry import Floats, Vec3, box_corners, view_basis
 from viewer.scene import Node, Scene
 from viewer.scene.layout import Layout
@@ -14,21 +14,6 @@ from viewer.window.documents import Document
 from viewer.window.state import State
 
 _MOST_VERTICES = 200_000
-
-
-@dataclass(frozen=True, eq=False)
-class Outline:
-    """Points to frame."""
-
-    points: Floats
-    up: tuple[float, float, float]
-
-    @property
-    def bounds(self) -> Floats:
-        return np.array([self.points.min(axis=0), self.points.max(axis=0)])
-
-    def outline_points(self) -> Floats:
-        return self.points
 
 
 def subtree(layout: Layout, node: Node) -> range:
