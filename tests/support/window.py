@@ -7,6 +7,7 @@ with virtual_display() as name, driven(name, "part.glb", "--size", "640x480") as
 """
 
 import argparse
+import math
 import os
 import subprocess
 import time
@@ -17,9 +18,11 @@ import numpy as np
 from support.display import require
 
 from viewer.cli import view
+from viewer.window import notices
 from viewer.window.opening import opened
 
 BUTTONS = {"left": 1, "middle": 2, "right": 3}
+PATIENCE = 300  # seconds; it only ends a hang, so it suits the busiest machine and the largest benchmark
 
 
 def set_content_scale(display, scale):
@@ -56,7 +59,7 @@ class Window:
         if settle:
             self.settle()
 
-    def run_until(self, condition, seconds=30):
+    def run_until(self, condition, seconds=PATIENCE):
         deadline = time.monotonic() + seconds
         with self._current():
             while not condition():
@@ -135,7 +138,9 @@ def driven(display, *words):
     parser = argparse.ArgumentParser()
     view.add_arguments(parser)
     words = [*map(str, words), *([] if "--settings" in words else ["--no-settings"])]
-    with mock.patch.dict(os.environ, DISPLAY=display):
+    # Notices stay, so that what a test sees does not depend on how long it took to get there.
+    lasting = mock.patch.dict(notices._SECONDS, info=math.inf, warning=math.inf)
+    with mock.patch.dict(os.environ, DISPLAY=display), lasting:
         os.environ.pop("WAYLAND_DISPLAY", None)
         subprocess.run(["xdotool", "mousemove", "1", "1"], check=True)
         with opened(view.launch_from_flags(parser.parse_args(words))) as app:

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 from support.display import headless_environment, require, virtual_display
 from support.drag_source import dragging
-from support.window import Window, driven, set_content_scale
+from support.window import PATIENCE, Window, driven, set_content_scale
 from support.window_scenes import obj_box
 
 import viewer
@@ -20,6 +20,7 @@ from viewer.cli import main
 from viewer.window.documents import expanded
 from viewer.window.exports import copy_command, write_new
 from viewer.window.loading import Load, Watch
+from viewer.window.panels.status import _about_file
 from viewer.window.settings import Settings
 
 SMALL = ("--size", "320x240")
@@ -117,11 +118,13 @@ def test_paging_through_a_folder_with_a_bad_file(display, tmp_path, capsys):
 
         assert depth() == 2
         window.keys("Next")
+        assert "2 of 3" in dict(_about_file(window.app))
         good = window.pixels()[60:250]
         window.keys("Next")
         assert depth() == 10
         assert np.array_equal(window.pixels()[60:250], good)
         assert "part11.glb" in errors(window)[0]
+        assert "3 of 3" not in dict(_about_file(window.app))
         assert "part11.glb" in capsys.readouterr().err
         window.keys("Prior", "Prior")
         assert (depth(), errors(window)) == (2, [])
@@ -136,6 +139,17 @@ def test_paging_through_a_folder_with_a_bad_file(display, tmp_path, capsys):
         drop(window, tmp_path / names[0], tmp_path / "more")
         window.keys("Next")
         assert (depth(), window.app.files.index) == (12, 1)
+
+
+def test_ctrl_in_a_text_field_with_nothing_copied_keeps_the_clipboard_and_can_quit(display, box):
+    with driven(display, box, *SMALL) as window:
+        window.app.host.clipboard = "kept"
+        window.keys("ctrl+o")
+        assert window.app.gui.wants_keys
+        window.keys("ctrl+a", "ctrl+1")
+        assert (window.app.host.clipboard, window.app.navigator.moves) == ("kept", 1)
+        window.keys("ctrl+q")
+        assert window.app.host.should_close
 
 
 def test_watching_reloads_keeps_the_camera_and_survives_a_half_written_file(display, box):
@@ -166,10 +180,10 @@ def test_a_slow_load_leaves_the_window_alive_and_can_be_cancelled(display, box, 
     with driven(display, box, *SMALL) as window:
         window.app.files.load = Load(cubes, endless)
         window.xdotool("key", "g", settle=False)
-        window.run_for(0.3)
-        assert window.app.state.look.grid
+        window.run_until(lambda: window.app.state.look.grid)
+        window.run_for(0.3)  # a quicker load shows no progress
         window.xdotool("mousemove", *map(int, window.find("Cancel")), "click", 1)
-        assert stopped.wait(10)
+        assert stopped.wait(PATIENCE)
         assert (window.app.state.document.path, errors(window)) == (box, [])
 
 
@@ -201,7 +215,8 @@ def test_folders_give_their_models_or_else_those_below(tmp_path):
 
 def run_python(code, *words, **variables):
     command = [sys.executable, "-c", code, *map(str, words)]
-    return subprocess.run(command, env=headless_environment(**variables), capture_output=True, text=True, timeout=60)
+    environment = headless_environment(**variables)
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=PATIENCE)
 
 
 def test_failures_are_one_line(display, tmp_path, monkeypatch, capsys, box):

@@ -1,13 +1,22 @@
 """Drafts in motion. The machines here are made up, so that no test depends on a clock."""
 
+from contextlib import nullcontext
+from types import SimpleNamespace
+from unittest import mock
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support.window import driven
 
 import viewer
 from viewer.render.screen import GaveWayError, Picture
 from viewer.render.shot import Shot
+from viewer.window.alarm import Alarm
+from viewer.window.events import Rect
 from viewer.window.pacing import Pacer, Quality, ladder
+from viewer.window.pane import Pane, Stage
 
 PIXELS = 1280 * 720
 STEPS = ladder(1_300_000, PIXELS, samples=4, has_occlusion=False)
@@ -57,6 +66,42 @@ def test_where_no_draft_would_help_none_is_drawn():
     assert drag(Pacer(is_software=False), machine(1e-10, 1e-10, 0.05), 60)[-1] == STEPS[0]
 
 
+@given(st.lists(st.floats(1e-4, 30), min_size=1, max_size=9), st.integers(0, 12), st.booleans())
+def test_a_pane_comes_to_rest_in_full_quality_however_erratic_the_machine(durations, moves, is_software):
+    clock, work = SimpleNamespace(now=0.0, monotonic=lambda: clock.now), []
+
+    def spend(shot, picture=None):
+        clock.now += durations[len(work) % len(durations)]
+        work.append(shot)
+
+    info = SimpleNamespace(is_software=is_software)
+    screen = SimpleNamespace(info=info, draw=spend, prepare=spend, giving_way=nullcontext)
+    scene = viewer.Scene([viewer.Node(viewer.Mesh(np.eye(3), [[0, 1, 2]]))])
+    many = mock.patch("viewer.window.pane.element_counts", return_value={"point": 10_000_000})
+    with mock.patch("viewer.window.pane.time", clock), mock.patch("viewer.window.alarm.time", clock), many:
+        alarm = Alarm()
+        pane = Pane(stage := Stage(screen, alarm, lambda: False))
+        for frame in range(moves + 50):
+            alarm.clear()
+            stage.shown, stage.is_held = [], 0 < frame < moves
+            camera = viewer.Camera.look_at((min(frame, moves), 0, 3), size=(1280, 720))
+            pane.show(Shot(scene, camera), Rect(0, 0, 1280, 720))
+            pane.refresh()
+            if frame >= moves:
+                if alarm.remaining == np.inf:
+                    break
+                clock.now += alarm.remaining + 1e-6
+        assert (alarm.remaining, pane.is_moving) == (np.inf, False)
+
+
+def test_a_thinned_scan_still_hides_its_far_side(renderer):
+    points = np.random.default_rng(0).standard_normal((320_000, 3))
+    scene = viewer.Scene([viewer.Node(viewer.Mesh(points / np.linalg.norm(points, axis=1, keepdims=True)))])
+    shot = Shot(scene, viewer.Camera.look_at((0, 0, 4), lens=viewer.Orthographic(2.4), size=(1280, 720)))
+    depth = renderer._render(Quality(0, True, 10_000, 0.375).applied(shot), ["depth"]).depth
+    assert (depth[105:165, 210:270] < 4).mean() > 0.8
+
+
 @pytest.fixture
 def cloud(tmp_path):
     points = np.random.default_rng(0).random((80_000, 3), np.float32)
@@ -64,6 +109,20 @@ def cloud(tmp_path):
     header = f"ply\nformat binary_little_endian 1.0\nelement vertex {len(points)}\n{properties}end_header\n"
     (tmp_path / "cloud.ply").write_bytes(header.encode() + points.tobytes())
     return tmp_path / "cloud.ply"
+
+
+def test_a_window_too_large_for_one_piece_is_drawn_in_tiles(display, cubes, renderer, monkeypatch):
+    monkeypatch.setattr("viewer.render.tiles._LONGEST_SIDE", 256)
+    with driven(display, cubes, "--size", "200x150") as window:
+        window.keys("Tab")
+        with mock.patch.object(window.app.screen, "render", wraps=window.app.screen.render) as tiled:
+            window.keys("9")
+        has_tiled = any(call.args[1] == ["color"] for call in tiled.call_args_list)
+        assert has_tiled == window.app.screen.info.is_software
+        exact = renderer.render(window.app.state.scene, window.app.camera).color
+        solid = exact[..., 3] == 255
+        assert solid.mean() > 0.1
+        assert np.array_equal(window.pixels()[solid], exact[solid])
 
 
 def test_a_drag_draws_drafts_and_the_rest_is_exact_even_after_an_interruption(display, cloud, renderer, monkeypatch):

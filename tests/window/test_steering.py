@@ -2,6 +2,7 @@
 
 import math
 import subprocess
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -71,10 +72,11 @@ def test_the_keys(display, box):
             window.xdotool("key", "--delay", 4, *chords, settle=False)
             window.catch_up()
 
-        for chord, direction in views.items():
-            press(chord)
-            assert gaze(window) == pytest.approx(direction, abs=1e-12), chord
-        assert app.navigator.is_in_transition
+        with mock.patch("viewer.window.navigation._TRANSITION_SECONDS", 1e6):
+            for chord, direction in views.items():
+                press(chord)
+                assert gaze(window) == pytest.approx(direction, abs=1e-12), chord
+            assert app.navigator.is_in_transition
         press("Right", "Right", "Left")
         assert gaze(window) == pytest.approx([math.sin(math.pi / 12), 0, -math.cos(math.pi / 12)])
         press("Down", "Down", "Up")

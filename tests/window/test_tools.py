@@ -10,7 +10,7 @@ from support.window import driven
 import viewer
 from viewer.camera import PROJECTIONS
 from viewer.camera.controls.lenses import KINDS, kind_of
-from viewer.window.panels.status import describe
+from viewer.window.panels.status import _about_pointer, describe
 
 SIZE = ("--size", "760x640", "--samples", 1)
 
@@ -113,6 +113,7 @@ def test_the_camera_and_light_panels(display, box):
             window.press("##Projection")
             window.press(f"##{index}")
             assert kind_of(app.camera.lens) == KINDS[index]
+            assert _about_pointer(app)[0][0].lower() == KINDS[index]
         window.press("##View")
         window.press(f"##{list(PROJECTIONS).index('cabinet')}")
         assert app.camera == viewer.projection_camera("cabinet", app.state.scene, (500, 640))

@@ -51,7 +51,7 @@ def places(monkeypatch):
 
         return spy
 
-    for name in ("button", "checkbox", "drag_float", "invisible_button", "begin_combo", "selectable"):
+    for name in ("button", "checkbox", "drag_float", "invisible_button", "begin_combo", "selectable", "input_text"):
         monkeypatch.setattr(imgui, name, spied(getattr(imgui, name)))
     return found
 
@@ -179,6 +179,14 @@ class TestOneWindow:
         frames = user.app.frames
         user.window.run_for(0.3)
         assert user.app.frames == frames
+
+
+def test_map_coordinates_are_typed_with_all_their_digits(tmp_path, settings, places):
+    (path := tmp_path / "map.obj").write_text("v 500000 4649776 0\nv 500001 4649776 0\nv 500000 4649777 0\nf 1 2 3")
+    with virtual_display((1300, 820)) as display, driven(display, path, *settings) as window:
+        User(window, places).press("##Eye y")
+        window.type("4649778.125")
+        assert window.app.camera.eye[1] == pytest.approx(4649778.125, abs=1e-6)
 
 
 def test_a_small_window_at_content_scale_2_has_everything_in_tabs(model, settings, places):
