@@ -71,5 +71,5 @@ def test_a_worker_killed_midway_changes_no_byte(cluster, tmp_path, batch):
 def test_without_dask_the_message_says_what_to_install(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["batch", "a.obj", "-o", str(tmp_path / "out"), "--orbit", "1", "--scheduler", "127.0.0.1:1"]) == 1
-    assert "pip install 'frustum-viewer[dask]'" in capsys.readouterr().err
+    assert f'"{sys.executable}" -m pip install distributed' in capsys.readouterr().err
     assert not (tmp_path / "out").exists()

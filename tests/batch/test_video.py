@@ -92,3 +92,8 @@ def test_wrong_usage_makes_nothing(tmp_path, monkeypatch, flags):
     monkeypatch.chdir(tmp_path)
     assert main(["video", write_pyramid(tmp_path / "a.obj").name, *flags.split()]) == 2
     assert [path.name for path in tmp_path.iterdir()] == ["a.obj"]
+
+
+def test_the_size_may_be_an_array(tmp_path):
+    render_video(SQUARE, tmp_path / "a.gif", size=np.array([32, 24]), seconds=0.04, **LOOK)
+    assert masks(tmp_path / "a.gif").shape == (1, 24, 32)

@@ -174,3 +174,9 @@ def test_a_generous_far_does_not_push_near_into_the_model():
 def test_a_bad_value_is_named(make, words):
     with pytest.raises(ValueError, match=words):
         make()
+
+
+def test_numbers_come_as_ros_and_numpy_hold_them():
+    K, R = [[520, 0, 300], [0, 510, 250], [0, 0, 1]], [[0, -1, 0], [1, 0, 0], [0, 0, 1]]
+    flat = Camera.from_opencv(K=np.ravel(K), R=tuple(np.ravel(R)), size=np.float32([640, 480]))
+    assert flat == Camera.from_opencv(K=K, R=R, size=(640, 480))

@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose
 from support.camera_samples import LENSES, Cloud, box, filled
 
 from viewer import geometry as g
-from viewer.camera import PROJECTIONS, Camera, Orthographic, Perspective, projection_camera
+from viewer.camera import PROJECTIONS, Camera, Orthographic, Perspective, orbit_cameras, projection_camera
+from viewer.scene import Mesh, Node, Scene
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 
@@ -106,3 +107,13 @@ def test_vanishing_points_are_counted_by_the_name(name, finite):
 @pytest.mark.parametrize("name", PROJECTIONS)
 def test_the_whole_family_fills_the_picture(name):
     assert filled(projection_camera(name, box()), box()) == pytest.approx(0.85)
+
+
+@pytest.mark.parametrize(
+    "place", [Camera.framing, lambda scene: orbit_cameras(scene, 2), lambda scene: projection_camera("top", scene)]
+)
+def test_whatever_can_be_drawn_can_be_framed(place):
+    arrays = np.diag([1.0, 2, 3]), [(0, 1, 2)]
+    assert place(arrays) == place(Mesh(*arrays)) == place(Scene([Node(Mesh(*arrays))]))
+    with pytest.raises(ValueError, match=r"viewer\.load"):
+        place("part.glb")

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -31,7 +32,7 @@ class DaskExecutor:
         try:
             import distributed
         except ImportError:
-            raise ViewerError("a scheduler needs Dask: pip install 'frustum-viewer[dask]'") from None
+            raise ViewerError(f'a scheduler needs Dask: "{sys.executable}" -m pip install distributed') from None
         self._tell, self._token, self._timeout = tell, token, timeout
         self._is_ours = isinstance(scheduler, str)
         self._client: Any = scheduler

@@ -15,7 +15,7 @@ from viewer.batch.progress import Progress
 from viewer.batch.views import Cameras, named_cameras
 from viewer.camera import Camera, Framable, Size, path_cameras
 from viewer.camera.framing import outline_of
-from viewer.camera.values import DEFAULT_SIZE, as_number
+from viewer.camera.values import DEFAULT_SIZE, as_number, as_size
 from viewer.formats.loading import load
 from viewer.formats.video import check_video, write_video
 from viewer.render.look import Look
@@ -66,6 +66,7 @@ def render_video(
     The other arguments are those of `Renderer.render`, but the background is white unless one is set.
     """
     check_video(path, fps)
+    size = None if size is None else as_size(size)
     scene = load(scene) if isinstance(scene, str | os.PathLike) else as_scene(scene)
     timeline = plan_timeline(scene, animation, seconds, fps, camera_moves=bool(turntable) or cameras is not None)
     if cameras is not None:

@@ -101,7 +101,7 @@ def choose_views(
         wanted = "two angles, the lower first," if orbit is None else "one angle"
         raise ValueError(f"the elevation must be {wanted} from -90 to 90 degrees, not {elevation_degrees}")
     return FramingViews(
-        count=as_count(sphere if orbit is None else orbit),
+        count=as_count(sphere, "sphere") if orbit is None else as_count(orbit, "orbit"),
         size=as_size(DEFAULT_SIZE if size is None else size),
         lens=lens or FRAMING_LENS,
         elevation_degrees=(ends[0], ends[-1]),

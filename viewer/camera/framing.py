@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Protocol
+from importlib import import_module
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,6 +53,15 @@ class Outline:
         return self.points
 
 
+def as_framable(scene: Any) -> Framable:
+    """Return a scene for anything that `Renderer.render` draws, such as a mesh or a trimesh object."""
+    # Scenes lie above this package, so the conversion is looked up only now.
+    framable: Framable = (
+        scene if hasattr(scene, "outline_points") else import_module("viewer.scene.convert").as_scene(scene)
+    )
+    return framable
+
+
 def outline_of(scene: Framable) -> tuple[Vec3, Floats]:
     """Return a scene's centre, and its outline relative to that. A scene with no extent counts as a unit cube."""
     points = np.asarray(scene.outline_points(), dtype=np.float64).reshape(-1, 3)
@@ -92,8 +102,9 @@ def frame(
     fill, lens = as_number(fill, "fill", positive=True), FRAMING_LENS if lens is None else lens
     if not isinstance(lens, Lens):
         raise ValueError(f"lens must be a lens such as Perspective() or Orthographic(), not {lens!r:.80}")
-    up = scene.up if up is None else up
+    scene = as_framable(scene)
     center, points = outline_of(scene)
+    up = scene.up if up is None else up
     if target is not None:
         target = geometry.as_vector(target, "target")
         center, points = target, points + (center - target)

@@ -13,6 +13,7 @@ from viewer.camera.clip_range import fit_parallel, fit_perspective, stand_ins
 from viewer.camera.distortion import Distortion, as_distortion
 from viewer.camera.values import Size, as_number
 from viewer.geometry import Mat3, Mat4
+from viewer.geometry.arrays import as_mat3
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,11 @@ class Lens(ABC):
         if self.near is not None:
             self._check("near", positive=not self.is_parallel)
         if self.far is not None:
-            self._check("far", positive=not self.is_parallel, infinite=not self.is_parallel)
+            self._check("far", positive=not self.is_parallel, infinite=True)
+        if self.far == math.inf and self.is_parallel:
+            raise ValueError(
+                "far must be finite in a parallel projection, not inf; left out, it is fitted to the scene"
+            )
         if self.near is not None and self.far is not None and self.near >= self.far:
             raise ValueError(f"near must be less than far, not near={self.near}, far={self.far}")
 
@@ -195,7 +200,7 @@ class Calibrated(Lens):
         far: float | None = None,
     ) -> Self:
         """Return the lens of K = [fx s cx; 0 fy cy; 0 0 1]."""
-        rows = geometry.as_matrix(K, "K", order=3).tolist()
+        rows = as_mat3(K, "K").tolist()
         (fx, skew, cx), (zero, fy, cy), last = rows
         if not np.allclose([zero, *last], [0, 0, 0, 1], rtol=0, atol=1e-12):
             raise ValueError(f"K must have the form [[fx, s, cx], [0, fy, cy], [0, 0, 1]], not {rows}")

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from viewer import geometry
 from viewer.camera.rays import OPENCV_FROM_VIEW
 from viewer.geometry import Mat3, Mat4
+from viewer.geometry.arrays import as_mat3
 
 _EXACT = 1e-14
 _ROUNDED = 1e-5  # stored as float32 or with six digits: kept as it is, so that it reads back the same
@@ -75,7 +76,7 @@ def pose_from_opencv(R: Any, t: ArrayLike) -> Pose:
         angle = math.hypot(*vector)
         rotation = geometry.rotation_from_axis_angle(vector, angle)[:3, :3] if angle else np.eye(3)
     else:
-        rotation = geometry.as_matrix(R, "R", order=3)
+        rotation = as_mat3(R, "R")
     if _deviation(rotation) > _LOOSEST:
         raise ValueError(f"R must be a rotation, not {rotation.tolist()}")
     matrix = np.eye(4)

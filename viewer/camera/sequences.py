@@ -17,6 +17,7 @@ from viewer.camera.framing import (
     FILL,
     FRAMING_LENS,
     Framable,
+    as_framable,
     outline_of,
     place_eye,
 )
@@ -74,7 +75,7 @@ def _around(
     fill: float,
 ) -> list[Camera]:
     """All the cameras share one distance and one lens, so the model keeps its scale from picture to picture."""
-    size, fill = as_size(size), as_number(fill, "fill", positive=True)
+    scene, size, fill = as_framable(scene), as_size(size), as_number(fill, "fill", positive=True)
     center, points = outline_of(scene)
     backs, aboves = geometry.orbit_direction(
         azimuth_degrees=azimuths, elevation_degrees=[elevations, elevations + 90], up=scene.up if up is None else up

@@ -2,7 +2,10 @@
 
 import math
 import operator
+from contextlib import suppress
 from typing import Any, TypeAlias
+
+import numpy as np
 
 Size: TypeAlias = tuple[int, int]
 
@@ -24,7 +27,7 @@ def as_size(size: Any) -> Size:
 def _whole(value: Any) -> int:
     if isinstance(value, bool):
         raise TypeError
-    return int(value) if isinstance(value, float) and value.is_integer() else operator.index(value)
+    return int(value) if isinstance(value, float | np.floating) and value.is_integer() else operator.index(value)
 
 
 def as_number(value: Any, name: str, *, positive: bool = False, infinite: bool = False) -> float:
@@ -42,7 +45,7 @@ def as_number(value: Any, name: str, *, positive: bool = False, infinite: bool =
 
 def as_count(value: Any, name: str = "count") -> int:
     """Return a whole number of at least 1."""
-    number = as_number(value, name, positive=True)
-    if not number.is_integer():
-        raise ValueError(f"{name} must be a whole number, not {value}")
-    return int(number)
+    with suppress(TypeError):
+        if (count := _whole(value)) >= 1:
+            return count
+    raise ValueError(f"{name} must be a whole number, at least 1, not {value!r:.80}")

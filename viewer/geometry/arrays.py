@@ -1,6 +1,7 @@
 """Array types, and the border at which other people's numbers become ours."""
 
 import math
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -53,6 +54,14 @@ def as_matrix(value: Any, name: str = "matrix", *, order: int = 4) -> Mat4:
     if not np.isfinite(matrix).all():
         raise ValueError(f"{name} must be finite, not {matrix.tolist()}")
     return matrix
+
+
+def as_mat3(value: Any, name: str) -> Mat3:
+    """Like `as_matrix` for a 3x3, but nine numbers row by row, as ROS messages hold them, will also do."""
+    with suppress(TypeError, ValueError):
+        if np.shape(value) == (9,):
+            value = np.reshape(value, (3, 3))
+    return as_matrix(value, name, order=3)
 
 
 def as_vector(value: Any, name: str = "vector") -> Vec3:
