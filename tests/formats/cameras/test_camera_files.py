@@ -54,7 +54,9 @@ def test_our_json_holds_one_camera_or_many_exactly(tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize("name", ["opencv.yml", "ros.yaml", "camera_info.yaml", "transforms.json"])
+@pytest.mark.parametrize(
+    "name", ["opencv.yml", "opencv.xml", "ros.yaml", "camera_info.yaml", "kalibr.yaml", "transforms.json"]
+)
 def test_one_calibration_in_every_dialect_and_encoding(tmp_path, name, encoding):
     (tmp_path / name).write_bytes(ENCODINGS[encoding]((FIXTURES / name).read_text("utf-8")))
     (camera,) = load_cameras(tmp_path / name).values()
@@ -63,17 +65,48 @@ def test_one_calibration_in_every_dialect_and_encoding(tmp_path, name, encoding)
     assert_allclose(camera.project(POINTS)[:, :2], expected, atol=1e-9)
 
 
-@pytest.mark.parametrize("suffix", [".yml", ".json"])
+@pytest.mark.parametrize("suffix", [".yml", ".json", ".xml"])
 def test_a_stereo_calibration_written_by_opencv(tmp_path, suffix):
     path, turn, t = tmp_path / f"rig{suffix}", cv2.Rodrigues(np.array([0, 0.1, 0]))[0], np.array([[-0.1], [0], [0]])
     storage = cv2.FileStorage(str(path), cv2.FILE_STORAGE_WRITE)
     for key, value in {"M1": K, "D1": D, "M2": K, "D2": -D, "R": turn, "T": t}.items():
         storage.write(key, value)
+        storage.writeComment("flags: +fix_k3")
     storage.release()
     with pytest.raises(FileError, match="give the size"):
         load_cameras(path)
     right = load_cameras(path, size=(640, 480))["right"]
     assert right == Camera.from_opencv(K=K, R=turn, t=t, size=(640, 480), distortion=-D)
+
+
+def test_each_of_kalibrs_cameras_is_placed_after_the_one_before(tmp_path):
+    one = (FIXTURES / "kalibr.yaml").read_text()
+    steps = {1: [[0, -1, 0, 1], [1, 0, 0, 0], [0, 0, 1, 0]], 2: [[1, 0, 0, 0], [0, 1, 0, 2], [0, 0, 1, 0]]}
+    others = [one.replace("cam0:", f"cam{n}:\n  T_cn_cnm1: {[*rows, [0, 0, 0, 1]]}") for n, rows in steps.items()]
+    (tmp_path / "chain.yaml").write_text("".join([one, *others]))
+    eyes = {name: camera.eye.tolist() for name, camera in load_cameras(tmp_path / "chain.yaml").items()}
+    assert eyes == {"cam0": [0, 0, 0], "cam1": [0, 1, 0], "cam2": [-2, 1, 0]}
+    (tmp_path / "chain.yaml").write_text(one.replace("pinhole", "omni"))
+    with pytest.raises(FileError, match=r"cam0: .*only pinhole"):
+        load_cameras(tmp_path / "chain.yaml")
+
+
+def calibration(folder, **values):
+    (folder / "a.json").write_text(json.dumps({"K": K.tolist(), "size": [640, 480], **values}))
+    return folder / "a.json"
+
+
+@pytest.mark.parametrize("keys", [("R", "t"), ("rvec", "tvec"), ("rotation_vector", "translation_vector")])
+def test_a_calibration_keeps_its_pose(tmp_path, keys):
+    path = calibration(tmp_path, **dict(zip(keys, ([0, math.pi / 2, 0], [0, 0, 5]), strict=True)))
+    assert_allclose(load_cameras(path)["a"].eye, (5, 0, 0), atol=1e-14)
+
+
+def test_what_may_be_a_pose_or_a_distortion_is_not_dropped_in_silence(tmp_path):
+    with pytest.warns(UserWarning, match="extrinsic is not read as the pose"):
+        load_cameras(calibration(tmp_path, extrinsic=np.eye(4).tolist()))
+    with pytest.raises(FileError, match="k1 is not read"):
+        load_cameras(calibration(tmp_path, k1=-0.2))
 
 
 def test_distortion_is_never_silently_misread(tmp_path):
@@ -214,7 +247,9 @@ MODEL_FILES = [
 ]
 
 
-@pytest.mark.parametrize("name", ["opencv.yml", "ros.yaml", "transforms.json", "version-1.json", *MODEL_FILES])
+@pytest.mark.parametrize(
+    "name", ["opencv.yml", "opencv.xml", "ros.yaml", "kalibr.yaml", "transforms.json", "version-1.json", *MODEL_FILES]
+)
 @given(st.floats(0, 1), st.sampled_from([0, 1, 8, 10**6]), SPLICES)
 def test_damaged_bytes_never_crash_a_parser(samples, name, place, removed, inserted):
     data = (samples / name).read_bytes()

@@ -16,6 +16,7 @@ from viewer.formats.cameras.pinholes import lens_from_parameters, parameters_of
 from viewer.formats.cameras.reconstruction import Reconstruction, add_camera, at
 from viewer.formats.source import Source
 from viewer.geometry import Mat4
+from viewer.scene.display_terms import srgb_from_linear
 
 _BLENDER_SIZE = (800, 800)  # of the original synthetic scenes, whose files state none
 _SUFFIXES = ("", ".png", ".jpg", ".jpeg", ".exr")
@@ -137,8 +138,7 @@ def _add_points(source: Source, name: Any, result: Reconstruction) -> None:
     result.points = np.array(mesh.positions, dtype=np.float64)
     colors = np.full(result.points.shape, 200, np.uint8) if mesh.colors is None else mesh.colors[:, :3]
     if colors.dtype.kind == "f":
-        linear = colors.clip(0, 1)
-        colors = np.rint(255 * np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055))
+        colors = np.rint(255 * srgb_from_linear(colors.clip(0, 1)))
     result.colors = colors.astype(np.uint8)
 
 

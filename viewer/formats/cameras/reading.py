@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -23,13 +24,14 @@ _IN_A_FOLDER = (
     "colmap/sparse/0/cameras.txt",
 )
 _MARKS = ('"frustum-camera', '"transform_matrix"', '"camera_angle_x"', '"fl_x"')
+_COMMENT_LINE = re.compile(r"^[ \t]*//.*", re.MULTILINE)  # as OpenCV writes them into its JSON
 
 
 def load_cameras(path: str | os.PathLike[str], *, size: Size | None = None) -> dict[str, Camera]:
     """Return the cameras of a file or folder by image name. Raises FileError if it is missing, damaged or unsupported.
 
-    It reads COLMAP models, transforms.json, OpenCV and ROS calibrations, and our own JSON. `size` serves where a
-    file states none and has no pictures beside it. What had to be assumed is reported as a Python warning.
+    It reads COLMAP models, transforms.json, OpenCV, ROS and Kalibr calibrations, and our own JSON. `size` serves where
+    a file states none and has no pictures beside it. What had to be assumed is reported as a Python warning.
     """
     result = load_reconstruction(path, size=size, cameras_only=True)
     for warning in result.warnings:
@@ -56,7 +58,7 @@ def load_reconstruction(
         raise source.error("it is nested too deeply") from None
     except ValueError as error:
         raise source.error(str(error)) from error
-    result.warnings = source.warnings
+    result.warnings += source.warnings
     return result
 
 
@@ -85,7 +87,7 @@ def _read(source: Source, size: Size | None, *, extras: bool) -> Reconstruction:
         raise ValueError("it is empty")
     if source.path.name.lower() in colmap.FILE_NAMES:
         return colmap.read(source, extras=extras)
-    document = _parse(decode_text(source.data), is_json=source.path.suffix.lower() == ".json")
+    document = _parse(source)
     if isinstance(document, dict):
         if document.get("format") in native.FORMAT_NAMES:
             return native.read(document, name=source.path.stem)
@@ -98,14 +100,18 @@ def _read(source: Source, size: Size | None, *, extras: bool) -> Reconstruction:
     )
 
 
-def _parse(text: str, *, is_json: bool) -> Any:
-    if not (is_json or text.lstrip().startswith("{")):
-        # Only calibrations are read from YAML: the other readers print values, and aliases can make those vast.
-        document = calibration.parse_yaml(text)
-        if isinstance(document, dict):
-            return {key: value for key, value in document.items() if key not in ("format", "frames")}
-        return None
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise ValueError(f"it is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}") from None
+def _parse(source: Source) -> Any:
+    text = decode_text(source.data)
+    first = text.lstrip()[:1]
+    if first == "{" or source.path.suffix.lower() == ".json":
+        try:
+            return json.loads(_COMMENT_LINE.sub("", text))
+        except json.JSONDecodeError as error:
+            raise ValueError(
+                f"it is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}"
+            ) from None
+    document = calibration.parse_storage_xml(source.data) if first == "<" else calibration.parse_yaml(text)
+    # Only calibrations are read from these: the other readers print values, and YAML's aliases can make those vast.
+    if isinstance(document, dict):
+        return {key: value for key, value in document.items() if key not in ("format", "frames")}
+    return None
