@@ -11,7 +11,8 @@ from viewer import geometry as g
 from viewer.camera import PROJECTIONS, Camera, Frustum, Orthographic, Perspective, projection_camera
 from viewer.cli.camera_flags import add_camera_flags, camera_flags_given, camera_from_flags
 from viewer.formats.cameras import save_cameras
-from viewer.scene import Node, Scene
+from viewer.scene import Mesh, Node, Scene
+from viewer.scene.animation import Animation, Curve, Track
 from viewer.scene.attachments import NodeCamera
 
 SCENE, SIZE = box(up=(0, 0, 1)), (320, 200)
@@ -102,6 +103,15 @@ def test_a_bare_calibration_takes_its_pose_from_the_flags(tmp_path):
     path.write_text("width: 64\nheight: 48\nK: [50, 0, 30, 0, 50, 20, 0, 0, 1]\n")
     assert_allclose(camera("--eye 9 9 9 --camera", path).project(CENTER)[:2], (30.5, 20.5))
     assert (camera("--camera", path).view_from_world == np.diag([1, -1, -1, 1])).all()
+
+
+def test_the_pose_that_is_drawn_places_the_camera():
+    node = Node(Mesh(np.eye(3), [(0, 1, 2)]), name="hero", camera=NodeCamera(Perspective(20)))
+    moves = [Curve(np.array([0.0, 1]), np.array([[0.0, 0, 0], [x, 0, 0]])) for x in (-7, 50)]
+    scene = Scene([node], animations=[Animation((Track(node, translation=move),)) for move in moves])
+    for line in ("", "--camera-name hero"):
+        later = camera_from_flags(argparse.Namespace(**vars(parse(line)), time=1, animation=1), scene, SIZE)
+        assert_allclose(later.eye - camera(line, scene=scene).eye, (50, 0, 0), atol=1e-9)
 
 
 def test_a_models_own_camera():

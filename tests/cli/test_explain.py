@@ -40,6 +40,12 @@ def test_the_command_and_the_function_give_the_same_trace(run):
     assert json.loads(moved)["pixel"] == record["pixel"]
 
 
+def test_a_view_volume_alone_is_seen_from_opengls_own_camera(run):
+    line = "explain --point 1 -1 -2 --frustum -1 1 -1 1 --near 1 --far 4"
+    assert json.loads(run(f"{line} --json").out)["ndc"] == pytest.approx([1 / 2, -1 / 2, 1 / 3])
+    assert run(line).out.startswith("With no --eye, the camera is at (0, 0, 0) and looks along (0, 0, -1)\n")
+
+
 def test_without_a_model_nothing_of_opengl_is_imported():
     code = (
         "import sys; from viewer.cli import main; status = main('explain --point 0 0 0'.split()); "

@@ -96,3 +96,8 @@ def test_a_command_imports_only_what_it_needs(tmp_path, words, unneeded):
     program = f"import sys, viewer.cli; assert viewer.cli.main({words}) == 0; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=tmp_path, check=True)
     assert not unneeded & set(done.stdout.split())
+
+
+def test_a_forgotten_render_is_pointed_out(capsys):
+    assert main(["part.glb", "-o", "part.png"]) == 2
+    assert "`viewer render FILE -o out.png`" in capsys.readouterr().err

@@ -111,12 +111,14 @@ def _parse(words: list[str]) -> tuple[ModuleType, argparse.Namespace]:
 
 
 def _default_command(words: list[str]) -> str:
-    """Return "view", unless the first word names no file and looks like a mistyped command."""
+    """Return "view", unless the words look like a mistyped or a forgotten command."""
     if words and words[0].isalpha() and not os.path.lexists(words[0]):
         from difflib import get_close_matches
 
         for name in get_close_matches(words[0].lower(), _COMMANDS, 1, cutoff=0.7):
             raise ValueError(f"{words[0]} is neither a file nor a command; did you mean `viewer {name}`?")
+    if "-o" in words or "--output" in words:
+        raise ValueError("the window takes no -o; `viewer render FILE -o out.png` writes a picture")
     return "view"
 
 

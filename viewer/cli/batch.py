@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("cameras", "An orbit or a sphere is fitted to each model.")
     add = group.add_mutually_exclusive_group(required=True).add_argument
-    add("--cameras", metavar="PATH", help="camera JSON, COLMAP model, transforms.json or calibration YAML")
+    add("--cameras", metavar="PATH", help="camera JSON, COLMAP model, transforms.json or a calibration")
     add("--orbit", type=int, metavar="N", help="N views evenly spaced on a circle")
     add("--sphere", type=int, metavar="N", help="N random views from a sphere")
     add = group.add_argument

@@ -1,7 +1,6 @@
 """From parsed camera flags to a camera. Flags that contradict each other raise ValueError; none is ever ignored."""
 
 import math
-import sys
 from argparse import Namespace
 from collections.abc import Mapping
 from dataclasses import replace
@@ -26,9 +25,11 @@ from viewer.camera import (
     screen_camera,
     stereo_pair,
 )
+from viewer.camera.framing import Outline
 from viewer.camera.lenses import ParallelLens
+from viewer.cli.messages import warn
 from viewer.errors import printable
-from viewer.geometry import Floats, Vec3
+from viewer.geometry import Vec3
 
 if TYPE_CHECKING:
     from viewer.scene import Scene
@@ -47,26 +48,19 @@ _EXCLUDES = {
 }
 _ANY_SIDE = ("perspective", "orthographic")
 _Value = TypeVar("_Value")
+_NO_MODEL = Outline(geometry.box_corners([[-1, -1, -1], [1, 1, 1]]), (0.0, 1.0, 0.0))
 
 
-class _NoModel:
-    """What is framed when there is no model."""
-
-    bounds = np.array([[-1.0, -1, -1], [1, 1, 1]])
-    up = (0.0, 1.0, 0.0)
-
-    def outline_points(self) -> Floats:
-        return geometry.box_corners(self.bounds)
-
-
-def camera_from_flags(args: Namespace, scene: "Scene | None", default_size: Size) -> Camera:
-    """Return the camera that the flags describe. With none given, it frames the scene."""
+def camera_from_flags(
+    args: Namespace, scene: "Scene | None", default_size: Size, *, framed: Framable | None = None
+) -> Camera:
+    """Return the camera that the flags describe. What they leave out frames `framed`, or else the scene at --time."""
     for name, others in _EXCLUDES.items():
         if getattr(args, name) is not None:
             _refuse(args, others, _flag(name))
     if args.stereo is None:
         _refuse(args, ("separation", "convergence"), "a single camera: add --stereo left or --stereo right")
-    model, size = _NoModel() if scene is None else scene, args.size or default_size
+    model, size = framed or _posed(args, scene), args.size or default_size
     if args.camera is not None:
         camera = _from_file(args, model)
     elif args.camera_name is not None:
@@ -76,6 +70,17 @@ def camera_from_flags(args: Namespace, scene: "Scene | None", default_size: Size
     else:
         camera = _aimed(args, model, _lens(args, size), size)
     return camera if args.stereo is None else _one_eye(args, camera, _target(args, model))
+
+
+def _moment(args: Namespace) -> tuple[float | None, int | str]:
+    return getattr(args, "time", None), getattr(args, "animation", 0)
+
+
+def _posed(args: Namespace, scene: "Scene | None") -> Framable:
+    if scene is None:
+        return _NO_MODEL
+    time, animation = _moment(args)
+    return scene if time is None else Outline(scene.pose(time, animation).outline_points, scene.up)
 
 
 def _flag(name: str) -> str:
@@ -209,7 +214,7 @@ def _from_file(args: Namespace, model: Framable) -> Camera:
 
     found = load_reconstruction(args.camera, size=args.size, cameras_only=True)
     for warning in found.warnings:
-        print(printable(f"warning: {args.camera}: {warning}"), file=sys.stderr)
+        warn(f"{args.camera}: {warning}")
     camera = _named(found.cameras, args.camera_name, str(args.camera))
     camera = camera.resized(args.size or camera.size)
     lens = _with_planes(args, camera.lens)
@@ -222,7 +227,7 @@ def _from_file(args: Namespace, model: Framable) -> Camera:
 
 def _from_model(args: Namespace, scene: "Scene | None", size: Size) -> Camera:
     _refuse(args, _POSE, "--camera-name")
-    cameras = {} if scene is None else scene.cameras(time=getattr(args, "time", None))
+    cameras = {} if scene is None else scene.cameras(*_moment(args))
     if not cameras:
         raise ValueError("--camera-name needs --camera FILE, or a model that has cameras of its own")
     camera = _named(cameras, args.camera_name, "the model").camera(size)

@@ -58,7 +58,7 @@ def add_camera_flags(parser: argparse.ArgumentParser) -> None:
     add(pose, "--target", "X Y Z", "the point it looks at (default: the model's centre)")
     add(pose, "--up", "X Y Z", "the direction that is up (default: the model's)")
     pose.add_argument("--view", choices=STANDARD_VIEWS, metavar="SIDE", help="a standard view: %(choices)s")
-    pose.add_argument("--camera", metavar="FILE", help="camera JSON, COLMAP model, transforms.json or calibration YAML")
+    pose.add_argument("--camera", metavar="FILE", help="camera JSON, COLMAP model, transforms.json or a calibration")
     pose.add_argument("--camera-name", metavar="NAME", help="one of that file's cameras, or of the model's own")
 
     lens = parser.add_argument_group("lens")

@@ -26,6 +26,7 @@ _SIZE = (640, 480)
 _FIGURES = ("inspector", "stages", "derivation", "normals", "depth", "projections")
 _WIDTHS = (320, 7680)
 _FIGURE_FLAGS = ("figure", "stage", "right_handed", "hide_clipped", "theme", "width")
+_OPENGL_POSE = {"eye": (0.0, 0.0, 0.0), "target": (0.0, 0.0, -1.0)}
 
 
 class _Subject(NamedTuple):
@@ -64,7 +65,10 @@ def run(args: argparse.Namespace) -> int:
     _check(args)
     has_model = args.file is not None or args.point is None
     scene = load_model(args.file, args) if has_model else None
-    camera = camera_from_flags(args, scene, _SIZE)
+    if scene is None and _is_in_view_space(args):
+        camera = camera_from_flags(argparse.Namespace(**vars(args) | _OPENGL_POSE), None, _SIZE)
+    else:
+        camera = camera_from_flags(args, scene, _SIZE)
     subject = _subject(args, scene, camera)
     trace = explain(
         subject.point,
@@ -110,10 +114,23 @@ def _check(args: argparse.Namespace) -> None:
     check_output_path("color", args.output)
 
 
+def _is_in_view_space(args: argparse.Namespace) -> bool:
+    """Return whether the flags give a view volume and no pose, as a textbook's exercise does."""
+    has_pose = any(value is not None for value in (args.eye, args.target, args.view))
+    has_volume = args.frustum is not None or args.matrix is not None
+    return has_volume and not has_pose and args.projection in (None, "perspective", "orthographic")
+
+
+def _chosen_pose(camera: Camera) -> str:
+    eye, gaze = (", ".join(f"{x:.6g}" for x in v.round(9) + 0.0) for v in (camera.eye, -camera.world_from_view[:3, 2]))
+    return f"With no --eye, the camera is at ({eye}) and looks along ({gaze})"
+
+
 def _subject(args: argparse.Namespace, scene: "Scene | None", camera: Camera) -> _Subject:
     if scene is None or (args.point is not None and args.object is None):
         matrix = np.eye(4) if args.model_matrix is None else np.reshape(args.model_matrix, (4, 4))
-        return _Subject(geometry.as_vector(args.point, "--point"), matrix)
+        caption = _chosen_pose(camera) if args.eye is args.camera is args.camera_name is None else ""
+        return _Subject(geometry.as_vector(args.point, "--point"), matrix, caption=caption)
     from viewer.inspector.normals import most_distorted
     from viewer.inspector.vertices import Vertex, telling_vertex
 

@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from typing import Any
 
 from viewer.camera import Camera, Framable, path_cameras
 from viewer.camera.values import DEFAULT_SIZE
@@ -42,8 +41,7 @@ def run(args: argparse.Namespace) -> int:
     timeline = plan_timeline(scene, animation, args.seconds, args.fps, camera_moves=camera_moves, still=args.time)
 
     def place(outline: Framable) -> Camera:
-        framed: Any = scene if args.camera_name is not None and args.camera is None else outline
-        return camera_from_flags(args, framed, DEFAULT_SIZE)
+        return camera_from_flags(args, scene, DEFAULT_SIZE, framed=outline)
 
     if args.cameras:
         keys = [camera for path in args.cameras for camera in named_cameras(path, args.size).values()]
