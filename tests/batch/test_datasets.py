@@ -162,3 +162,20 @@ def test_workers_take_the_gpus_in_turn(monkeypatch):
     monkeypatch.setattr(drawing, "Renderer", lambda device: [device])
     job = object.__new__(Job)
     assert [drawing.Drawer(job, number, print)._open_renderer()[0] for number in range(5)] == [0, 1, 2, 0, 1]
+
+
+def test_patterns_and_quoted_lists_name_models(tmp_path):
+    folder = tmp_path.resolve()
+    (folder / "deep").mkdir()
+    paths = [folder / name for name in ("a b.obj", "deep/c.obj", "d.stl")]
+    for path in paths:
+        path.touch()
+    (folder / "list.txt").write_text(f'"{paths[0]}"\r\n')
+    assert list_models(folder / "**" / "*.obj") == [str(paths[0]), str(paths[1])]
+    assert list_models(f"@{folder / 'list.txt'}") == [str(paths[0])]
+
+
+def test_outputs_parted_by_spaces_are_not_taken_for_models(tmp_path, capsys):
+    assert main(["batch", "a.obj", "-o", str(tmp_path / "out"), "--orbit", "1", "--outputs", "color", "depth"]) == 2
+    assert "color,depth" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

@@ -197,3 +197,12 @@ def test_vesta_lines_up_with_its_photograph(models, name):
     assert (lit & ~mask).mean() < 0.001
     assert gap(mask) <= 1.5
     assert min(gap(np.roll(mask, shift, axis)) for shift in (-6, 6) for axis in (0, 1)) > 1.5
+
+
+def test_a_calibration_without_a_pose_says_where_it_stands(capsys):
+    Path("lens.yaml").write_text("K: [32, 0, 31.5, 0, 32, 31.5, 0, 0, 1]\nsize: [64, 64]\n")
+    assert render("square.obj --camera lens.yaml --mask m.npy") == 0
+    assert "lens.yaml: it has no pose" in capsys.readouterr().err
+    assert render("square.obj --camera lens.yaml --eye 0 0 4 --mask m.npy") == 0
+    assert capsys.readouterr().err == ""
+    assert np.array_equal(np.load("m.npy"), COVERED)

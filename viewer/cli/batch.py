@@ -1,6 +1,7 @@
 """Render many models from many cameras, into a folder for each model. Run it again to finish what is missing."""
 
 import argparse
+import os
 
 from viewer.camera import Lens, Orthographic, Perspective
 from viewer.cli.camera_flags import parse_size
@@ -8,6 +9,7 @@ from viewer.cli.look_flags import add_look_flags, look_from_flags
 from viewer.cli.messages import say
 from viewer.cli.model_flags import UP_AXES, add_model_flags
 from viewer.formats.images import DEPTH_SCALE
+from viewer.render.frame import OUTPUTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,10 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from viewer.batch.run import render_batch
 
-    if args.elevation is not None and args.orbit is None:
-        raise ValueError("--elevation is for --orbit")
-    if args.elevation_range is not None and args.sphere is None:
-        raise ValueError("--elevation-range is for --sphere")
+    _check(args)
     result = render_batch(
         args.models,
         args.output,
@@ -87,6 +86,16 @@ def run(args: argparse.Namespace) -> int:
         views = f"{_counted(result.drawn, 'view')} drawn in {result.seconds:.1f} s{kept}"
         say(f"{args.output}: {_counted(len(result.folders), 'model')} done{failed}; {views}")
     return 1 if result.failures else 0
+
+
+def _check(args: argparse.Namespace) -> None:
+    if args.elevation is not None and args.orbit is None:
+        raise ValueError("--elevation is for --orbit")
+    if args.elevation_range is not None and args.sphere is None:
+        raise ValueError("--elevation-range is for --sphere")
+    for word in args.models:
+        if word.rstrip(",") in OUTPUTS and not os.path.lexists(word):
+            raise ValueError(f"{word} is not a file; --outputs takes commas and no spaces, as in color,depth")
 
 
 def _lens(args: argparse.Namespace) -> Lens | None:

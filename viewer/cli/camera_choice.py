@@ -222,6 +222,8 @@ def _from_file(args: Namespace, model: Framable) -> Camera:
         _refuse(args, _POSE, "a camera file that has a pose")
     elif any(getattr(args, name) is not None for name in _POSE):
         return _aimed(args, model, lens, camera.size)
+    else:
+        warn(f"{args.camera}: it has no pose, so the camera is at the origin and looks along +Z; --eye places it")
     return camera.with_lens(lens)
 
 
