@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.pixels import EVERYTHING, assert_same, difference, random_camera
 from support.raycast import check_frame
-from support.shapes import MAP_OFFSET, ONE_SIDED, awkward_transforms, scene_of, sphere
+from support.shapes import MAP_OFFSET, ONE_SIDED, awkward_transforms, box, scene_of, sphere
 
 from viewer import Camera, Material, Mesh, Node, Scene, geometry as g
 from viewer.scene import Animation, Curve, MorphTarget, Skin, Track
@@ -106,3 +106,9 @@ def test_time_poses_the_chosen_animation_and_none_is_the_rest_pose(renderer, rou
     check_against(renderer, scene, scene_of(Node(small, g.scaling((-2, 1, 1))), BALL), time=1.5, animation="grow")
     node.mesh = BALL
     assert_same(renderer.render(scene, CAMERA, EVERYTHING), rest)
+
+
+def test_with_no_camera_the_pose_at_that_time_is_framed(renderer):
+    node = Node(box())
+    away = Animation((Track(node, translation=Curve.constant(100, 0, 0)),))
+    assert renderer.render(Scene([node], animations=[away]), outputs="mask", time=0).mask.mean() > 0.2

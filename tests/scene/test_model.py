@@ -157,3 +157,12 @@ def test_cameras_are_placed_through_the_hierarchy_and_named_apart():
 
 def test_a_scene_shows_itself_in_a_notebook():
     assert scene_of(box())._repr_png_().startswith(b"\x89PNG")
+
+
+def test_colours_and_indices_as_people_type_them():
+    mesh = Mesh(CORNERS, np.array(FACE, float), colors=[[1, 0, 0]] * 3)
+    assert mesh.triangles.tolist() == FACE
+    assert (mesh.colors.dtype, mesh.colors[0].tolist()) == (np.float32, [1, 0, 0])
+    assert Mesh(CORNERS, FACE, colors=[[200, 0, 0]] * 3).colors.dtype == np.uint8
+    assert Mesh(CORNERS, FACE, colors=np.ones((3, 3), np.uint8)).colors.dtype == np.uint8
+    assert len(Scene(Node(mesh)).objects) == 1

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from numbers import Real
 from typing import Any, Literal, get_args
 
@@ -67,6 +67,16 @@ class Look:
             if len(plane) != 4 or not all(map(math.isfinite, plane)) or not any(plane[:3]):
                 raise ValueError(f"section must be a plane (a, b, c, d) with a normal, not {plane}")
             object.__setattr__(self, "section", plane)
+
+
+def changed_look(look: Look, changes: dict[str, Any]) -> Look:
+    """Return the look with the fields that a caller gave as keywords."""
+    if not isinstance(look, Look):
+        raise ValueError(f"look must be a viewer.Look, not {look!r:.80}")
+    names = [field.name for field in fields(Look)] if changes else []
+    if unknown := [name for name in changes if name not in names]:
+        raise ValueError(f"there is no option {unknown[0]!r}; a Look has: {', '.join(names)}")
+    return replace(look, **changes) if changes else look
 
 
 def rgba(color: Any, name: str = "a colour") -> tuple[float, ...]:

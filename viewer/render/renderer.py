@@ -3,27 +3,25 @@
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields, replace
 from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 
 from viewer.camera import Camera
+from viewer.camera.framing import Outline
 from viewer.render.device import Device, DeviceInfo, open_device
 from viewer.render.frame import OUTPUTS, Frame
-from viewer.render.look import Look
+from viewer.render.look import Look, changed_look
 from viewer.render.painter import Statistics
 from viewer.render.pipeline import Pipeline
-from viewer.render.shot import Shot
+from viewer.render.shot import Shot, checked_samples
 from viewer.render.tiles import Images, draw_tiled, longest_side
 from viewer.render.view import Region
 from viewer.scene import Scene
 from viewer.scene.convert import as_scene
 
-SAMPLES = (1, 2, 4, 8, 16)
 _DEFAULT_LOOK = Look()
-_LOOK_FIELDS = tuple(field.name for field in fields(Look))
 
 
 class Renderer:
@@ -94,8 +92,11 @@ class Renderer:
         look       and any of its fields as keywords, such as `shading="unlit"` or `background="white"`
         """
         scene = as_scene(scene)
-        camera = Camera.framing(scene) if camera is None else _checked_camera(camera)
-        shot = Shot(scene, camera, _changed_look(look, changes), _checked_samples(samples), time, animation)
+        if camera is None:
+            camera = Camera.framing(Outline(scene.pose(time, animation).outline_points, scene.up))
+        shot = Shot(
+            scene, _checked_camera(camera), changed_look(look, changes), checked_samples(samples), time, animation
+        )
         return self._render(shot, outputs, region)
 
     def _render(self, shot: Shot, outputs: str | Iterable[str], rectangle: Sequence[int] | None = None) -> Frame:
@@ -127,7 +128,7 @@ class Renderer:
         **changes: Any,
     ) -> Iterator[Frame]:
         """Yield `render`'s frame for each camera. A GPU draws the next while the caller works on the last."""
-        scene, look, samples = as_scene(scene), _changed_look(look, changes), _checked_samples(samples)
+        scene, look, samples = as_scene(scene), changed_look(look, changes), checked_samples(samples)
         shots = (Shot(scene, _checked_camera(camera), look, samples, time, animation) for camera in cameras)
         return self._frames(shots, _drawn_outputs(outputs))
 
@@ -196,20 +197,6 @@ def _checked_camera(camera: Camera) -> Camera:
     if not isinstance(camera, Camera):
         raise ValueError(f"camera must be a viewer.Camera, not {type(camera).__name__}")
     return camera
-
-
-def _checked_samples(samples: int) -> int:
-    if samples not in SAMPLES:
-        raise ValueError(f"samples must be one of {', '.join(map(str, SAMPLES))}, not {samples!r}")
-    return int(samples)
-
-
-def _changed_look(look: Look, changes: dict[str, Any]) -> Look:
-    if not isinstance(look, Look):
-        raise ValueError(f"look must be a viewer.Look, not {look!r:.80}")
-    if unknown := [name for name in changes if name not in _LOOK_FIELDS]:
-        raise ValueError(f"there is no option {unknown[0]!r}; a Look has: {', '.join(_LOOK_FIELDS)}")
-    return replace(look, **changes) if changes else look
 
 
 def _drawn_outputs(outputs: str | Iterable[str]) -> list[str]:

@@ -7,6 +7,8 @@ from viewer.geometry import Floats, Mat3, Mat4
 from viewer.render.look import Look
 from viewer.scene import Scene
 
+SAMPLES = (1, 2, 4, 8, 16)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Staging:
@@ -48,3 +50,9 @@ class Shot:
     time: float | None = None
     animation: int | str = 0
     staging: Staging = field(default_factory=Staging)
+
+
+def checked_samples(samples: int) -> int:
+    if samples not in SAMPLES:
+        raise ValueError(f"samples must be one of {', '.join(map(str, SAMPLES))}, not {samples!r}")
+    return int(samples)

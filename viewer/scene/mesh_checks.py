@@ -29,7 +29,7 @@ def convert(name: str, value: Any) -> Any:
     match name:
         case "positions":
             return _floats(name, value, (3,), np.float32 if getattr(value, "dtype", None) == "f4" else np.float64)
-        case "colors" if np.asarray(value).dtype.kind in "iu":
+        case "colors" if _are_bytes(np.asarray(value)):
             return _indices(name, value, [(3,), (4,)], np.uint8)
         case "colors":
             return _floats(name, value, (3, 4))
@@ -76,6 +76,11 @@ def check_together(mesh: "Mesh") -> None:
         raise ValueError("several materials need material_ids")
 
 
+def _are_bytes(colors: NDArray[Any]) -> bool:
+    """Red typed as [1, 0, 0] is not the darkest of bytes, unless its type says so."""
+    return bool(colors.dtype == np.uint8 or (colors.dtype.kind in "iu" and not np.isin(colors, (0, 1)).all()))
+
+
 def _morph_target(target: Any) -> Any:
     given = {name: getattr(target, name) for name in _DISPLACED if getattr(target, name) is not None}
     return replace(target, **{name: _floats(f"morph {name}", values, (3,)) for name, values in given.items()})
@@ -92,7 +97,7 @@ def _floats(name: str, values: Any, widths: tuple[int, ...], dtype: Any = np.flo
 def _indices(name: str, values: Any, shapes: list[tuple[int, ...]], dtype: Any) -> NDArray[Any]:
     array = np.asarray(values)
     if array.size and array.dtype != dtype:
-        if array.dtype.kind not in "iu":
+        if array.dtype.kind not in "iuf" or (array.dtype.kind == "f" and (array != np.floor(array)).any()):
             raise ValueError(f"{name} must be integers, not {array.dtype}")
         least, greatest, limit = array.min(), array.max(), np.iinfo(dtype).max
         if least < 0 or greatest > limit:

@@ -27,7 +27,7 @@ class Scene:
 
     def __init__(
         self,
-        nodes: Iterable[Node] = (),
+        nodes: Iterable[Node] | Node = (),
         *,
         up: Sequence[float] = (0.0, 1.0, 0.0),
         unit: str = "",
@@ -35,7 +35,7 @@ class Scene:
         warnings: Iterable[str] = (),
         name: str = "",
     ) -> None:
-        self._nodes: list[Node] = WatchedList(nodes)
+        self._nodes: list[Node] = WatchedList([nodes] if isinstance(nodes, Node) else nodes)
         self.up = up
         self.unit = unit
         self.animations = list(animations)
