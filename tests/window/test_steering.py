@@ -9,9 +9,11 @@ import pytest
 from support.display import require, virtual_display
 from support.window import driven, set_content_scale
 
-from viewer.camera import Camera
+from viewer.camera import Camera, Orthographic
 from viewer.window.actions import BINDINGS, chord_of
-from viewer.window.events import Key
+from viewer.window.alarm import Alarm
+from viewer.window.events import Key, Rect
+from viewer.window.navigation import Navigator
 
 FRONT = ("--eye", 1.5, 2, 30, "--target", 1.5, 2, 6, "--fov", 30)  # the box's face z = 12 is 18 away
 
@@ -103,6 +105,14 @@ def test_the_keys(display, box):
             assert (window.pixels() != plain).any(), key
         window.keys("ctrl+q")
         assert app.host.should_close
+
+
+def test_absurd_numbers_leave_a_camera_that_can_be_steered():
+    navigator = Navigator(first := Camera.look_at((0, 0, 3)), ((-1, -1, -1), (1, 1, 1)), (0, 1, 0), Alarm())
+    navigator.set_camera(Camera.look_at((0, 0, 1e30), (0, 0, 2e30)))
+    assert navigator.rig.camera == first
+    navigator.set_camera(far := first.with_lens(Orthographic(1e300)), smoothly=True)
+    assert navigator.camera_in(Rect(0, 0, *first.size))[0] == far
 
 
 def test_flying_and_the_trackball(display, box):

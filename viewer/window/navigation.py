@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -75,9 +76,12 @@ class Navigator:
             return self.rig
         start, began = self._transition
         share = min((time.monotonic() - began) / _TRANSITION_SECONDS, 1.0)
-        if share == 1:
-            self._transition = None
-        return controls.between(start, self.rig, share * share * (3 - 2 * share))
+        if share < 1:
+            # Between cameras of wildly different scales the numbers run out, and then there is a cut instead.
+            with suppress(ValueError, ArithmeticError), np.errstate(all="raise", under="ignore"):
+                return controls.between(start, self.rig, share * share * (3 - 2 * share))
+        self._transition = None
+        return self.rig
 
     @property
     def is_dragging(self) -> bool:
@@ -85,6 +89,8 @@ class Navigator:
 
     def go(self, rig: Rig, *, smoothly: bool = False, station: str | None = None, exactly: bool = False) -> None:
         """Move to a rig. Unless `exactly`, a parallel lens is kept out of the scene."""
+        if rig.distance == 0 and not rig.camera.lens.is_parallel:
+            return  # so far out that the eye and the pivot round to one point, from which no control leads back
         is_smooth = smoothly and min(rig.distance, self.rig.distance) > 0
         self._transition = (self._shown(), time.monotonic()) if is_smooth else None
         self.rig = rig if exactly or station else rig.backed_out(self.extent)
