@@ -108,3 +108,45 @@ def test_a_lost_glow_map_is_a_warning_and_does_not_turn_the_model_white(tmp_path
     material, [warning] = loaded(gltf, tmp_path, emissiveTexture=use, emissiveFactor=[1, 1, 1], doubleSided=True)
     assert (material.emissive, material.double_sided) == ((0, 0, 0), True)
     assert cause in warning
+
+
+def test_velvet_takes_the_hue_of_its_sheen(tmp_path):
+    gltf = Gltf()
+    gltf.json["extensionsUsed"] = ["KHR_materials_sheen"]
+    sheen = {"KHR_materials_sheen": {"sheenColorFactor": [0, 0.25, 0.5], "sheenRoughnessFactor": 1}}
+    material, warnings = loaded(
+        gltf, tmp_path, pbrMetallicRoughness={"baseColorFactor": [0, 0, 0, 1]}, extensions=sheen
+    )
+    assert material.base_color == pytest.approx((0, 0.075, 0.15, 1))
+    assert warnings == ["extension KHR_materials_sheen is not supported, and is only approximated"]
+
+
+@pytest.mark.parametrize(
+    ("metallic", "transmission", "mode", "alpha"),
+    [
+        (0, {"transmissionFactor": 1}, "blend", 0.51),
+        (1, {"transmissionFactor": 1}, "opaque", 1),
+        (0, {}, "opaque", 1),
+        (0, {"transmissionFactor": 1, "transmissionTexture": {"index": 0}}, "opaque", 1),
+    ],
+)
+def test_glass_is_blended(tmp_path, metallic, transmission, mode, alpha):
+    factors = {"metallicFactor": metallic, "roughnessFactor": 0}
+    extensions = {"KHR_materials_transmission": transmission}
+    material, _ = loaded(Gltf(), tmp_path, pbrMetallicRoughness=factors, extensions=extensions)
+    assert (material.alpha_mode, material.base_color) == (mode, pytest.approx((1, 1, 1, alpha)))
+
+
+@pytest.mark.parametrize(("thickness", "green"), [(0, 1), (1, 0.5), (2, 0.25)])
+def test_glass_is_tinted_by_its_depth(tmp_path, thickness, green):
+    volume = {"thicknessFactor": thickness, "attenuationDistance": 2, "attenuationColor": [1, 0.25, 1]}
+    extensions = {"KHR_materials_transmission": {"transmissionFactor": 1}, "KHR_materials_volume": volume}
+    material, _ = loaded(Gltf(), tmp_path, pbrMetallicRoughness={"metallicFactor": 0}, extensions=extensions)
+    assert material.base_color[:3] == pytest.approx((1, green, 1))
+
+
+def test_a_faulty_sheen_costs_only_itself(tmp_path):
+    extensions = {"KHR_materials_sheen": {"sheenColorFactor": "blue"}}
+    material, [warning] = loaded(Gltf(), tmp_path, name="felt", extensions=extensions)
+    assert material.name == "felt"
+    assert warning.startswith("an extension of material 'felt' is left out")

@@ -28,6 +28,7 @@ EXTENSIONS = (
     "KHR_node_visibility",
     "KHR_texture_transform",
 )
+_APPROXIMATED = ("KHR_materials_sheen", "KHR_materials_transmission", "KHR_materials_volume")
 _ORJSON_SIZES = range(1 << 18, 1 << 25)
 
 MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
@@ -137,7 +138,9 @@ class Document:
         if unknown := [str(name) for name in required if str(name) not in EXTENSIONS]:
             raise self.source.error(f"it requires an extension that is not supported: {', '.join(unknown)}")
         for name in map(str, used):
-            if name not in EXTENSIONS:
+            if name in _APPROXIMATED:
+                self.source.warn(f"extension {name} is not supported, and is only approximated")
+            elif name not in EXTENSIONS:
                 self.source.warn(f"extension {name} is not supported, and is ignored")
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from viewer.formats.gltf.document import MALFORMED, Document, Json, data_in, extension, fault, is_data
+from viewer.formats.gltf.likeness import approximated
 from viewer.formats.source import Pixels
 from viewer.scene import Material, Texture
 from viewer.scene.material import AlphaMode, Filter, Wrap
@@ -84,7 +85,11 @@ class Materials(dict[int | None, Material]):
                 self._document.source.warn(f"alpha mode '{mode}' is not known, and is drawn as opaque")
             fields["alpha_mode"] = _ALPHA_MODES.get(mode, "opaque")
             fields["alpha_cutoff"] = float(entry.get("alphaCutoff", 0.5))
-        return Material(unlit="KHR_materials_unlit" in extensions, **fields)
+        material = Material(unlit="KHR_materials_unlit" in extensions, **fields)
+        if extensions and not material.unlit:
+            with self._document.optional(f"an extension of material '{material.name}'"):
+                return approximated(material, extensions)
+        return material
 
     def _texture(self, use: Json) -> Texture | None:
         transform: Json = extension(use, "KHR_texture_transform") or {}
