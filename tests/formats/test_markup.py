@@ -28,3 +28,8 @@ def test_any_encoding_however_it_is_declared(declared, actual, name):
 def test_faults_are_named(text, cause, encoding):
     with pytest.raises(ValueError, match=cause):
         parse_xml(text.encode(encoding))
+
+
+@pytest.mark.parametrize("declaration", [b"", b'<?xml version="1.0" encoding="utf-8"?>'])
+def test_a_stray_byte_garbles_nothing_else(declaration):
+    assert parse_xml(declaration + b'<a by="\xa9" n="caf\xc3\xa9"/>').attrib == {"by": "©", "n": "café"}

@@ -19,3 +19,7 @@ def test_any_encoding_and_line_end(encoding, end):
 def test_plain_text_is_not_copied():
     data = b"v 1 2 3\r\n" * 100
     assert plain_bytes(data) is data
+
+
+def test_a_stray_byte_garbles_nothing_else():
+    assert decode_text(b"# \xa9 2003\n" + "café 箱".encode()) == "# © 2003\ncafé 箱"

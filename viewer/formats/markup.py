@@ -51,7 +51,7 @@ def utf8_xml(data: bytes) -> bytes:
 def _decode_legacy(data: bytes) -> str:
     declared = _DECLARATION.match(data)
     try:
-        text = data.decode(declared[1].decode() if declared else "cp1252")
+        text = data.decode(declared[1].decode() if declared else "utf-8")
     except (LookupError, ValueError):
         return decode_narrow(data)
     return text if text.startswith("<") else decode_narrow(data)

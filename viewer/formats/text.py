@@ -16,6 +16,7 @@ _ZERO_PATTERNS = {
     (False, True, False, True): "utf-16-le",
     (True, False, True, False): "utf-16-be",
 }
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def wide_encoding(data: bytes) -> str | None:
@@ -39,11 +40,14 @@ def decode_text(data: bytes) -> str:
 
 
 def decode_narrow(data: bytes) -> str:
-    """Decode UTF-8, or else Windows-1252: for names cut out of `plain_bytes`."""
+    """Decode UTF-8, with each byte that is not part of it as Windows-1252.
+
+    A name then reads the same whatever else its file holds, so an OBJ file and its MTL file always agree.
+    """
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+        return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
 
 
 def plain_bytes(data: bytes) -> bytes:

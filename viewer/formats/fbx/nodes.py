@@ -13,7 +13,7 @@ from viewer.formats.fbx.materials import Painter
 from viewer.formats.isolation import require, run_apart
 from viewer.formats.source import Source
 from viewer.formats.surfaces import Layer, mesh_from
-from viewer.formats.text import plain_bytes
+from viewer.formats.text import decode_text
 from viewer.scene import Material, Mesh, Node, NodeCamera, Scene
 
 _UNITS = {"mm": 1e-3, "cm": 0.01, "in": 0.0254, "dm": 0.1, "ft": 0.3048, "yd": 0.9144, "m": 1, "km": 1e3}
@@ -25,7 +25,7 @@ _NODE_FROM_CAMERA = np.array([[0.0, 0, -1, 0], [0, 1, 0, 0], [1, 0, 0, 0], [0, 0
 def read(source: Source) -> Scene:
     """Return the nodes in their stored pose, with their meshes, materials and cameras."""
     require(source, "ufbx", "fbx")
-    data = source.data if source.data.startswith(b"Kaydara") else plain_bytes(source.data)
+    data = source.data if source.data.startswith(b"Kaydara") else decode_text(source.data).encode(errors="replace")
     document: Document = run_apart(source, f"{extract.__module__}:extract", data)
     for warning in document.warnings:
         source.warn(warning)
