@@ -64,9 +64,11 @@ def test_map_coordinates_keep_their_digits(name):
 @pytest.mark.parametrize("name", TEXT_SAMPLES)
 def test_a_nan_vertex_costs_only_its_triangles(name):
     scene = read(name, re.sub(r"-0\.125|-1\.250000e-01", "nan", TEXT_SAMPLES[name]))
-    assert np.array_equal(at_corners(only_mesh(scene)), TWO_TRIANGLES[:1])
+    sound, shrunk = at_corners(only_mesh(scene))
+    assert np.array_equal(sound, TWO_TRIANGLES[0])
+    assert (shrunk == sound[0]).all()
     assert len(only_mesh(scene).positions) == 3
-    assert "1 triangles use vertices that are NaN" in scene.warnings[0]
+    assert "left out 1 triangle with vertices that are NaN" in scene.warnings[0]
 
 
 def outcome(name, data):

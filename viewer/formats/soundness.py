@@ -21,6 +21,7 @@ _BATCH = 1024
 def made_sound(meshes: list[Mesh], source: Source) -> list[Mesh]:
     """Return the meshes without elements that use a missing or non-finite vertex, and with other NaNs as zeros.
 
+    Such triangles shrink to a point, so face ids do not shift.
     Each mesh has at most one material, and arrays whose types and lengths are right already.
     """
     floats = [mesh.positions for mesh in meshes]
@@ -77,8 +78,11 @@ def _repaired(mesh: Mesh, not_finite: set[int], source: Source) -> Mesh:
         keep = usable.take(elements, mode="clip").all(axis=tuple(range(1, elements.ndim)))
         if not keep.all():
             cause = "that do not exist" if elements.max() >= len(mesh.positions) else "that are NaN or infinite"
-            source.warn(f"{where}: {np.count_nonzero(~keep):,} {kind} use vertices {cause}, and are left out")
-            kept[kind] = read_only(elements[keep])
+            source.warn_left_out(int((~keep).sum()), kind, f"with vertices {cause}", mesh.name)
+            shrinks = kind == "triangles" and keep.any()
+            kept[kind] = read_only(
+                np.where(keep[:, None], elements, elements[keep.argmax(), 0]) if shrinks else elements[keep]
+            )
     repaired = with_vertex_arrays(mesh, finite, **kept)
     if id(mesh.positions) in not_finite and usable.any():
         # A vertex that is no longer used must not stretch the bounds.

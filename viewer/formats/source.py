@@ -127,6 +127,11 @@ class Source:
         elif text not in warnings:
             self._load.unlisted_warnings += 1
 
+    def warn_left_out(self, count: int, kind: str, why: str, mesh_name: str = "") -> None:
+        """Note that some of a `kind` ("triangles") are not drawn. `why` follows the noun: "with no area"."""
+        where = f"mesh '{mesh_name}': " if mesh_name else ""
+        self.warn(f"{where}left out {count:,} {kind[:-1] if count == 1 else kind} {why}")
+
     def error(self, cause: str) -> FileError:
         """Return the error to raise about this file."""
         return FileError(self.path, shortened(cause))

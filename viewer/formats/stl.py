@@ -154,6 +154,6 @@ def _solid(points: Array, sizes: Array, name: str, source: Source) -> Surface:
     positions, corners = weld(points)
     if (sizes != 3).any():
         if short := np.count_nonzero(sizes < 3):
-            source.warn(f"{short:,} facets have fewer than three corners, and are left out")
+            source.warn_left_out(int(short), "facets", "with fewer than three corners")
         corners = corners[triangulate(positions, corners, sizes).reshape(-1)]
     return Surface(positions, corners.view(np.int32), (len(corners) // 3, 0, 0), name=name)

@@ -59,14 +59,14 @@ def cloud(positions: Array, layers: dict[str, Layer], source: Source, name: str 
     arrays = {"positions": positions, **{kind: layer.values for kind, layer in _usable(layers, source).items()}}
     if not np.isfinite(positions).all():
         keep = np.isfinite(positions).all(axis=1)
-        source.warn(f"{np.count_nonzero(~keep):,} points are NaN or infinite, and are left out")
+        source.warn_left_out(int((~keep).sum()), "points", "with coordinates that are NaN or infinite")
         arrays = {kind: values[keep] for kind, values in arrays.items()}
     arrays["points"] = np.arange(len(arrays["positions"]), dtype=np.uint32)
     return Mesh.unchecked(**{kind: _locked(values) for kind, values in arrays.items()}, _is_cloud=True, name=name)
 
 
 def mesh_from(surface: Surface, source: Source) -> Mesh:
-    """Return the surface without faulty elements and unused vertices, and with vertices split where layers differ."""
+    """Return the surface with no faulty or unused vertices, and with vertices split where layers differ."""
     surface = _without_faults(surface, source)
     positions, corners = surface.positions, surface.corners
     layers = _usable(surface.layers, source)
@@ -99,27 +99,30 @@ def _locked(values: Array) -> Array:
 
 
 def _without_faults(surface: Surface, source: Source) -> Surface:
-    corners = surface.corners
-    if len(corners) and corners.view(np.uint32).max() >= len(surface.positions):
-        exists = corners.view(np.uint32) < len(surface.positions)
-        surface = _keeping(surface, exists, f"that do not exist (there are {len(surface.positions):,})", source)
-    surface = _compact(surface)
-    if not np.isfinite(surface.positions).all():
-        finite = np.take(np.isfinite(surface.positions).all(axis=1), surface.corners)
-        surface = _compact(_keeping(surface, finite, "that are NaN or infinite", source))
-    return surface
+    count, fault = len(surface.positions), "that are NaN or infinite"
+    if len(surface.corners) and surface.corners.view(np.uint32).max() >= count:
+        fault = f"that do not exist (there are {count:,})"
+    else:
+        surface = _compact(surface)
+        if np.isfinite(surface.positions).all():
+            return surface
+    sound = surface.corners.view(np.uint32) < len(surface.positions)
+    sound[sound] = np.isfinite(surface.positions[surface.corners[sound]]).all(axis=1)
+    return _compact(_keeping(surface, sound, fault, source))
 
 
 def _keeping(surface: Surface, sound: Array, fault: str, source: Source) -> Surface:
-    """Keep the elements all of whose corners are sound."""
+    """Keep the elements all of whose corners are sound. Other triangles shrink to a point, so face ids do not shift."""
     sizes = np.repeat([3, 2, 1], surface.counts)
-    keep = np.logical_and.reduceat(sound, np.cumsum(sizes) - sizes)
+    is_sound = np.logical_and.reduceat(sound, np.cumsum(sizes) - sizes)
+    keep = is_sound.copy()
     kinds = np.split(keep, np.cumsum(surface.counts[:2]))
     for kind, kept in zip(("triangles", "lines", "points"), kinds, strict=True):
         if not kept.all():
-            where = f"mesh '{surface.name}': " if surface.name else ""
-            source.warn(f"{where}{np.count_nonzero(~kept):,} {kind} use vertices {fault}, and are left out")
-    at = keep.repeat(sizes)
+            source.warn_left_out(int((~kept).sum()), kind, f"with vertices {fault}", surface.name)
+    kinds[0][:] = kinds[0].any()
+    usable = is_sound.repeat(sizes)
+    at = np.where(usable, np.arange(len(usable)), usable.argmax())[keep.repeat(sizes)]
     return replace(
         surface,
         corners=surface.corners[at],

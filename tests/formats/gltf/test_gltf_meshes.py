@@ -134,7 +134,8 @@ def test_a_bad_vertex_costs_only_its_triangles(tmp_path, last, index, cause, rep
     gltf = one_triangle()
     gltf.shape(gltf.primitive(np.array([*TRIANGLE, last]) + 2, [0, 1, index] + [0, 1, 2] * repeats), gltf.primitive())
     scene = gltf.load(tmp_path)
-    assert [len(node.mesh.triangles) for node in scene.objects] == [1, repeats + 1]
+    assert [len(node.mesh.triangles) for node in scene.objects] == [1, repeats + 2]
+    assert scene.objects[1].mesh.triangles[:2].tolist() == [[0, 0, 0], [0, 1, 2]]
     assert np.isfinite(scene.objects[1].mesh.positions).all()
     [warning] = scene.warnings
     assert cause in warning

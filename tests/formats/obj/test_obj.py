@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from support.mesh_files import CORNERS, OBJ_VERTICES, TWO_TRIANGLES, area_vectors, at_corners, only_mesh, read
 
+from viewer import Camera
 from viewer.errors import FileError
 from viewer.formats import limits, words
 
@@ -86,8 +87,26 @@ def test_a_cloud_with_weights_and_some_colours():
 @pytest.mark.parametrize("face", ["1 2 5", "0 1 2", "1 2 -5", "1 2 99999999999", "1 2", "1 2 x"])
 def test_a_faulty_face_costs_only_itself(face):
     scene = obj(f"f {face}\nf 1 2 3\n")
-    assert np.array_equal(at_corners(only_mesh(scene)), TWO_TRIANGLES[:1])
+    *shrunk, sound = at_corners(only_mesh(scene))
+    assert np.array_equal(sound, TWO_TRIANGLES[0])
+    assert np.array_equal(shrunk, [sound[[0, 0, 0]]] * (len(face.split()) - 2))
     assert "left out" in scene.warnings[-1]
+
+
+def test_face_ids_keep_the_files_order_past_faulty_faces(renderer):
+    scene = read("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv nan 0 0\nvt 0 0\nf 1 2 4\nf 1 2 9\nf 1/1 2/1 3/1\n")
+    frame = renderer.render(scene, Camera.framing(scene, size=(32, 32)), outputs=("face_id",))
+    assert np.unique(frame.face_id).tolist() == [-1, 2]
+
+
+@pytest.mark.parametrize("text", ["v 0 0 0\nv 1 0 0\nv nan 0 0\nf 1 2 9\nf 1 2 3\n", "not a model\n"])
+def test_nothing_sound_is_no_geometry(text):
+    with pytest.raises(FileError, match="no geometry"):
+        read("a.obj", text)
+
+
+def test_the_older_spelling_of_a_face():
+    assert np.array_equal(at_corners(only_mesh(obj("fo 1 2 3\n"))), TWO_TRIANGLES[:1])
 
 
 @pytest.mark.parametrize("last", ["v 1 2", "f 1 2", "f 1/1 2/1 3", "f 1//1 2//1 3//", "f 1/1/1 2/1/1 3/1"])

@@ -80,7 +80,7 @@ def test_colours_of_a_cloud(kind, names, values, expected):
 def test_nan_points_leave_a_cloud():
     scene = read("a.ply", ply(PLY_VERTICES, VERTEX_LINES.replace("-0.125", "inf")))
     assert np.array_equal(only_mesh(scene).positions, CORNERS[:3])
-    assert "1 points are NaN" in scene.warnings[0]
+    assert "left out 1 point with coordinates that are NaN" in scene.warnings[0]
 
 
 def test_face_and_edge_colours():

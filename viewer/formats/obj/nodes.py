@@ -80,6 +80,8 @@ def _number(known: dict[Any, int], name: object) -> int:
 def read(source: Source) -> Scene:
     """Return a node for each object or group; an object with several groups has them as its children."""
     file = Statements(source)
+    if not len(file.positions):
+        raise source.error("it has no geometry, or is not Wavefront OBJ: no line gives a vertex")
     runs = _Runs(file, source)
     layers = {} if file.colors is None else {"colors": Layer(_colors(file.colors))}
     if not len(runs.filled):
@@ -123,7 +125,7 @@ def _cut(file: Statements, bounds: Array, source: Source) -> tuple[list[Elements
     bounds = bounds.copy()
     if (faces.sizes != 3).any():
         if short := np.count_nonzero(faces.sizes < 3):
-            source.warn(f"{short:,} faces have fewer than three corners, and are left out")
+            source.warn_left_out(int(short), "faces", "with fewer than three corners")
         bounds[:, 0] = np.append(0, np.cumsum(triangle_counts(faces.sizes)))[bounds[:, 0]]
         faces = _picked(faces, triangulate(file.positions, faces.vertices, faces.sizes).reshape(-1))
     segments = np.maximum(lines.sizes - 1, 0)

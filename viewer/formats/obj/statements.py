@@ -60,6 +60,7 @@ class _Piece:
         self.last_line = text[max(text.rfind(b"\n"), text.rfind(b"\r", -200)) + 1 :]
         words = Words(_without_spaced_slashes(text), source, also_split_at=b"/")
         keys = words.keys(words.firsts)
+        keys[keys == key(b"fo")] = key(b"f")  # the older spelling
         self.lines = {kind: np.flatnonzero(keys == key(kind)) for kind in _VERTEX_KINDS + _ELEMENT_KINDS}
         self.rows: dict[bytes, Array] = {}
         self.colors: Array | None = None
