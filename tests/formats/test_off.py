@@ -41,3 +41,8 @@ def test_binary_face_colours():
 def test_counts_beyond_the_file():
     with pytest.raises(FileError, match="declares 2,000,000,000 vertices"):
         read("a.off", f"OFF\n2000000000 1 0\n{VERTEX_LINES}")
+
+
+def test_a_count_beyond_32_bits_is_named():
+    with pytest.raises(FileError, match="declares 353,535,235,358 vertices"):
+        read("a.off", "OFF\n353535235358 6 0\n0 0 0\n")

@@ -70,3 +70,8 @@ def test_a_member_of_an_archive_cannot_reach_the_disk(folder):
 def test_an_image_is_decoded_once_however_it_is_spelt(folder):
     source = Source(folder / "model.obj")
     assert source.texture_image("near.png") is source.texture_image("Maps/../NEAR.png") is not None
+
+
+def test_a_name_may_begin_with_a_space(tmp_path):
+    (tmp_path / " wall.png").write_bytes(b"found")
+    assert Source(tmp_path / "a.gltf").side_file(" wall.png").data == b"found"

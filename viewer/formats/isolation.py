@@ -21,7 +21,9 @@ _POLL_SECONDS = 0.1
 def require(source: Source, library: str, extra: str) -> None:
     """Raise FileError, with the line that installs it, unless the library is there."""
     if find_spec(library) is None:
-        raise source.error(f'reading {extra.upper()} needs an extra: pip install "frustum-viewer[{extra}]"')
+        # Only the environment that we run in is sure to know this distribution and its extras.
+        line = f'"{sys.executable}" -m pip install "frustum-viewer[{extra}]"'
+        raise source.error(f"reading {extra.upper()} needs an extra: {line}")
 
 
 def run_apart(source: Source, function: str, data: bytes) -> Any:

@@ -79,7 +79,7 @@ def read(source: Source) -> Scene:
 
 
 def _layout(source: Source, has: frozenset[str], numbers: Array) -> _Layout:
-    counts = whole_numbers(numbers[:3]).tolist()
+    counts = [int(count) if count % 1 == 0 and count < 2**53 else -1 for count in numbers[:3].tolist()]
     dimensions, vertices, faces = (*(() if "n" in has else (3,)), *counts, -1, -1, -1)[:3]
     if min(vertices, faces) < 0 or not 0 < dimensions < 100:
         raise source.error("it does not begin with OFF's counts of vertices and faces")

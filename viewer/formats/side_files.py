@@ -25,7 +25,11 @@ def spellings(name: str) -> Iterator[list[str]]:
 
     An absolute path starts with the part "/". A network path (//host/share) is never tried as written.
     """
-    name = name.strip().strip('"')
+    for spelt in dict.fromkeys([name.strip().strip('"'), name]):
+        yield from _paths(spelt)
+
+
+def _paths(name: str) -> Iterator[list[str]]:
     if scheme := _FILE_SCHEME.match(name):
         name = name[scheme.end() :]
     name = name.replace("\\", "/")

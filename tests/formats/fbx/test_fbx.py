@@ -96,3 +96,18 @@ def test_a_cut_file(binary):
     data = fbx([quad(), model(2, "a")], [(2, 0), (1, 2)], binary=binary)
     with pytest.raises(FileError, match="cut short"):
         read("a.fbx", data[: data.index(b"PolygonVertexIndex") + 30])
+
+
+def test_text_saved_as_windows_1252():
+    text = fbx([quad(), model(2, "café")], [(2, 0), (1, 2)], binary=False).decode()
+    scene = read("a.fbx", text.encode("cp1252"))
+    assert (scene.objects[0].name, scene.warnings) == ("café", [])
+
+
+def test_a_glow_goes_with_its_missing_map():
+    glowing = properties(EmissiveColor=(1.0, 1, 1), EmissiveFactor=1.0)
+    objects = [quad(), model(2, "a"), element("Material", 3, "lamp", "", ("ShadingModel", ["phong"]), glowing)]
+    objects.append(element("Texture", 4, "t", "", ("RelativeFilename", ["gone.png"])))
+    links = [(2, 0), (1, 2), (3, 2)]
+    plain, mapped = (fbx(objects, links + more, binary=True) for more in ([], [(4, 3, "EmissiveColor")]))
+    assert [only_mesh(read("a.fbx", data)).material.emissive for data in (plain, mapped)] == [(1, 1, 1), (0, 0, 0)]

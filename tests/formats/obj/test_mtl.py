@@ -71,3 +71,9 @@ def test_only_a_normal_map_counts_in_the_bump_slot(opened):
 
 def test_a_missing_texture_is_a_warning(opened):
     assert opened("map_Kd gone.png")[1] == ["texture 'gone.png' was not found"]
+
+
+def test_a_glow_goes_with_its_missing_map(tmp_path):
+    (tmp_path / "a.mtl").write_text("newmtl lamp\nKe 1 1 1\nmap_Ke gone.png\n")
+    (tmp_path / "a.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl lamp\nf 1 2 3\n")
+    assert load(tmp_path / "a.obj").objects[0].mesh.material.emissive == (0, 0, 0)

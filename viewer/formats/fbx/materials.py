@@ -42,6 +42,8 @@ class Painter:
         metal, rough = maps.get("metalness"), None if paint.is_classic else maps.get("roughness")
         normals = maps.get("normal_map") or maps.get("bump")
         is_matte = paint.is_classic and not any(color("specular_color", 0))
+        # Without the map that shapes it, a glow would drown the model.
+        strength = 0 if "emission_color" in paint.pictures else value("emission_factor", 1)
         return Material(
             name=paint.name,
             base_color=(*base_color, opacity),
@@ -50,7 +52,7 @@ class Painter:
             metallic=1.0 if metal else value("metalness", 0),
             roughness=1.0 if rough or is_matte else value("roughness", 0.5),
             metallic_roughness_texture=self._packer.metallic_roughness(metal, rough),
-            emissive=(1, 1, 1) if glow else tuple(value("emission_factor", 1) * np.array(color("emission_color", 0))),
+            emissive=(1, 1, 1) if glow else tuple(strength * np.array(color("emission_color", 0))),
             emissive_texture=glow,
             normal_texture=normals if normals and is_normal_map(normals.image) else None,
             occlusion_texture=maps.get("ambient_occlusion"),

@@ -78,7 +78,8 @@ class _Definition:
     def material(self) -> Material:
         texture, glow = self._texture("map_kd"), self._texture("map_ke")
         color = self._color("kd", 1.0 if texture else 0.8)
-        emissive = self._color("ke", 0.0)
+        # Without the map that shapes it, a glow would drown the model.
+        emissive = self._color("ke", 0.0) if glow or not self.statements.get("map_ke") else (0, 0, 0)
         opacity = self._opacity()
         mode: AlphaMode = "opaque"
         # A map multiplies its colour, but exporters that think it replaces the colour leave that black.
