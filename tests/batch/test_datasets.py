@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,6 +17,7 @@ from viewer.batch.listing import list_models
 from viewer.batch.names import distinct_names, is_safe
 from viewer.cli import main
 from viewer.formats.side_files import folded
+from viewer.resources import DEMO_SCENE
 
 
 def test_depth_seen_through_the_saved_cameras_lies_on_the_model(batch, tmp_path):
@@ -127,7 +127,7 @@ def test_bad_models_are_recorded_and_the_status_says_so(in_process, tmp_path, ca
     assert all(part in said.err for part in ("2/2", "views/s", "1 model done, 2 failed", "gone\\x1b.obj"))
     assert said.out == ""
     write_pyramid(models[2])
-    shutil.copy(Path(viewer.__file__).parents[1] / "assets/bears.glb", models[0])
+    shutil.copy(DEMO_SCENE, models[0])
     assert main([*words, "--quiet"]) == 0
     assert capsys.readouterr().err == ""
 

@@ -97,3 +97,10 @@ def test_wrong_usage_makes_nothing(tmp_path, monkeypatch, flags):
 def test_the_size_may_be_an_array(tmp_path):
     render_video(SQUARE, tmp_path / "a.gif", size=np.array([32, 24]), seconds=0.04, **LOOK)
     assert masks(tmp_path / "a.gif").shape == (1, 24, 32)
+
+
+def test_an_unknown_option_is_named(tmp_path):
+    with pytest.raises(ValueError, match="no option 'backgruond'"):
+        render_video(SQUARE, tmp_path / "a.gif", backgruond="black")
+    with pytest.raises(ValueError, match="no option 'backgruond'"):
+        viewer.render_batch("a.obj", tmp_path, orbit=1, backgruond="black")

@@ -6,7 +6,7 @@ import queue
 import time as clock
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +27,10 @@ from viewer.camera.values import as_count, as_number
 from viewer.formats.images import DEPTH_SCALE, suffixes_of
 from viewer.formats.side_files import Finder
 from viewer.render.frame import OUTPUTS
-from viewer.render.look import Look
+from viewer.render.look import Look, changed_look
+from viewer.render.shot import checked_samples
 
 _DEFAULT_LOOK = Look()
-_SAMPLES = (1, 2, 4, 8, 16)
 _LONGEST_TIMEOUT = 1e6  # beyond this, some platforms cannot wait
 
 
@@ -98,8 +98,6 @@ def render_batch(
     Raises FileError if the folder cannot be written, is in use, or has other settings.
     """
     started = clock.perf_counter()
-    if samples not in _SAMPLES:
-        raise ValueError(f"samples must be one of {', '.join(map(str, _SAMPLES))}, not {samples!r}")
     if jobs is not None and scheduler is not None:
         raise ValueError("jobs cannot be used with a scheduler: the cluster's workers are the jobs")
     if not os.fspath(output):
@@ -118,8 +116,8 @@ def render_batch(
             size=size,
         ),
         outputs=_typed(outputs),
-        look=replace(look, **changes),
-        samples=int(samples),
+        look=changed_look(look, changes),
+        samples=checked_samples(samples),
         time=None if time is None else as_number(time, "time"),
         animation=animation,
         up=None if up is None else tuple(geometry.upright_axes(up)[1].tolist()),

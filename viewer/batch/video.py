@@ -18,7 +18,7 @@ from viewer.camera.framing import outline_of
 from viewer.camera.values import DEFAULT_SIZE, as_number, as_size
 from viewer.formats.loading import load
 from viewer.formats.video import check_video, write_video
-from viewer.render.look import Look
+from viewer.render.look import Look, changed_look
 from viewer.render.renderer import Renderer
 from viewer.scene import Scene
 from viewer.scene.convert import as_scene
@@ -63,7 +63,7 @@ def render_video(
     camera     where to stand, or where the turntable starts; by default the whole motion is framed
     seconds    by default 4, or whole cycles of the animation: one if the camera stands still
 
-    The other arguments are those of `Renderer.render`, but the background is white unless one is set.
+    `samples` and the look are as in `Renderer.render`, but the background is white unless one is set.
     """
     check_video(path, fps)
     size = None if size is None else as_size(size)
@@ -83,7 +83,7 @@ def render_video(
             return camera.resized(size or camera.size) if camera else Camera.framing(outline, size or DEFAULT_SIZE)
 
         route = plan_route(scene, timeline, place, turntable=animation is None if turntable is None else turntable)
-    film(scene, path, timeline, route, replace(look, **changes), samples=samples, progress=progress)
+    film(scene, path, timeline, route, changed_look(look, changes), samples=samples, progress=progress)
 
 
 def plan_timeline(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from viewer.cli.messages import warn
 from viewer.formats.side_files import Finder
+from viewer.render.shot import SAMPLES
 from viewer.resources import DEMO_SCENE
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ def _seconds(text: str) -> float:
 def add_model_flags(parser: argparse.ArgumentParser) -> None:
     """Add --samples (default 4), --animation (default 0), and --time, --up-axis, --scene and --root (default None)."""
     add = parser.add_argument_group("model").add_argument
-    add("--samples", type=int, choices=(1, 2, 4, 8, 16), default=4, metavar="N", help="anti-aliasing: %(choices)s (4)")
+    add("--samples", type=int, choices=SAMPLES, default=4, metavar="N", help="anti-aliasing: %(choices)s (4)")
     add("--time", type=_seconds, metavar="SECONDS", help="pose the animation (default: the rest pose)")
     add("--animation", type=_index_or_name, default=0, metavar="N|NAME", help="which animation (default: the first)")
     add("--up-axis", type=_axis, choices=UP_AXES, metavar="AXIS", help="%(choices)s (default: the file's)")
