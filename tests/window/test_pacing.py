@@ -98,7 +98,7 @@ def test_a_thinned_scan_still_hides_its_far_side(renderer):
     scene = viewer.Scene([viewer.Node(viewer.Mesh(points / np.linalg.norm(points, axis=1, keepdims=True)))])
     shot = Shot(scene, viewer.Camera.look_at((0, 0, 4), lens=viewer.Orthographic(2.4), size=(1280, 720)))
     depth = renderer._render(Quality(0, True, 10_000, 0.375).applied(shot), ["depth"]).depth
-    assert (depth[105:165, 210:270] < 4).mean() > 0.8
+    assert (depth[105:165, 210:270] < 4).mean() > 0.95
 
 
 @pytest.fixture

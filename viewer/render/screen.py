@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from ctypes import c_int, c_uint, c_uint64, c_void_p
 from typing import Any, NamedTuple
 
 import moderngl
@@ -24,6 +25,22 @@ from viewer.render.view import Region
 Rgb = tuple[float, float, float]
 _PROTOTYPE = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
 _RGBA, _UNSIGNED_BYTE, _READ_FRAMEBUFFER, _COLOR_BIT = 0x1908, 0x1401, 0x8CA8, 0x4000
+_COMMANDS_COMPLETE, _FOR_EVER = 0x9117, 2**63 - 1
+
+
+class _Functions:
+    """moderngl cannot read a window's back buffer, stretch what it copies, or wait for a part of its commands."""
+
+    def __init__(self, address_of: Callable[[str], int | None]) -> None:
+        def bind(name: str, *arguments: Any, result: Any = None) -> Any:
+            return _PROTOTYPE(result, *arguments)(address_of(name) or 0)
+
+        self.read_pixels = bind("glReadPixels", *[c_int] * 6, c_void_p)
+        self.bind_framebuffer = bind("glBindFramebuffer", c_uint, c_uint)
+        self.blit = bind("glBlitFramebuffer", *[c_int] * 10)
+        self.fence = bind("glFenceSync", c_uint, c_uint, result=c_void_p)
+        self.wait_for_fence = bind("glClientWaitSync", c_void_p, c_uint, c_uint64, result=c_uint)
+        self.delete_fence = bind("glDeleteSync", c_void_p)
 
 
 class GaveWayError(Exception):
@@ -62,10 +79,7 @@ class Screen:
     def __init__(self, address_of: Callable[[str], int | None]) -> None:
         self._device = device = Device(BorrowedContext(address_of), "window")
         self._renderer = Renderer._on(device)
-        # moderngl cannot read a window's back buffer, nor stretch what it copies.
-        self._read_pixels = _PROTOTYPE(None, *[ctypes.c_int] * 6, ctypes.c_void_p)(address_of("glReadPixels") or 0)
-        self._bind_framebuffer = _PROTOTYPE(None, *[ctypes.c_uint] * 2)(address_of("glBindFramebuffer") or 0)
-        self._blit = _PROTOTYPE(None, *[ctypes.c_int] * 10)(address_of("glBlitFramebuffer") or 0)
+        self._gl = _Functions(address_of)
         with device.current():
             self._window = device.ctx.detect_framebuffer(0)
             self._presenter = Program(device, "screen.vert", "present.frag", frozenset())
@@ -108,10 +122,14 @@ class Screen:
         Only a software rasteriser takes seconds over a picture. It is fed in portions, and asks after each.
         """
         ctx, functions = self._device.ctx, self._device.gl
-        flush = functions.flush
+        flush, fences = functions.flush, list[int]()
 
         def flush_and_ask() -> None:
+            fences.append(self._gl.fence(_COMMANDS_COMPLETE, 0))
             flush()
+            # Stay only one portion ahead: llvmpipe would queue seconds of them, and those cannot be called back.
+            if len(fences) > 1:
+                self._gl.wait_for_fence(fences[-2], 0, _FOR_EVER)
             if should_stop():
                 raise GaveWayError
 
@@ -125,6 +143,8 @@ class Screen:
             raise
         finally:
             functions.flush = flush
+            for fence in fences:
+                self._gl.delete_fence(fence)
 
     def put_image(self, pixels: NDArray[np.uint8], number: int | None = None) -> int:
         """Upload RGBA pixels for flat meshes, in place of image `number` if that is given. Return their number."""
@@ -149,8 +169,8 @@ class Screen:
             for source, (x, y, width, height) in opaque:
                 stretching = moderngl.NEAREST if source.size == (width, height) else moderngl.LINEAR
                 top = size[1] - y
-                self._bind_framebuffer(_READ_FRAMEBUFFER, source.glo)
-                self._blit(0, 0, *source.size, x, top, x + width, top - height, _COLOR_BIT, stretching)
+                self._gl.bind_framebuffer(_READ_FRAMEBUFFER, source.glo)
+                self._gl.blit(0, 0, *source.size, x, top, x + width, top - height, _COLOR_BIT, stretching)
             window.use()
             self._flat.paint(window, size, meshes)
 
@@ -170,7 +190,7 @@ class Screen:
         pixels = np.empty((size[1], size[0], 4), np.uint8)
         with self._device.current():
             self._window.use()
-            self._read_pixels(0, 0, *size, _RGBA, _UNSIGNED_BYTE, pixels.ctypes.data)
+            self._gl.read_pixels(0, 0, *size, _RGBA, _UNSIGNED_BYTE, pixels.ctypes.data)
         pixels[..., 3] = 255
         return pixels[::-1].copy()
 

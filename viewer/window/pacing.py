@@ -31,8 +31,8 @@ class Quality(NamedTuple):
         staging = replace(shot.staging, budget=self.budget, pixel_ratio=shot.staging.pixel_ratio * self.resolution)
         look = replace(shot.look, ambient_occlusion=False)
         if self.budget and look.point_size is None:
-            # Points as wide as the gaps between them, so that a thinned scan still hides its far side.
-            gap = min(shot.camera.size) / math.sqrt(self.budget) / shot.staging.pixel_ratio
+            # Points wider than the gaps between them, so that a thinned scan still hides its far side.
+            gap = 1.4 * min(shot.camera.size) / math.sqrt(self.budget) / shot.staging.pixel_ratio
             look = replace(look, point_size=min(max(gap, 2.0), 64.0))
         return replace(shot, camera=shot.camera.resized((width, height)), look=look, samples=1, staging=staging)
 
