@@ -7,6 +7,7 @@ from unittest import mock
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
+from PIL import Image
 from support.window import driven
 
 import viewer
@@ -132,7 +133,10 @@ def test_a_drag_draws_drafts_and_the_rest_is_exact_even_after_an_interruption(di
         window.xdotool("mousemove", 60, 60, "mousedown", 1, "mousemove", 90, 70)
         assert pane.quality.budget < 80_000
         assert pane.picture.framebuffer.size < (200, 150)
+        draft = renderer._render(pane.quality.applied(pane.shot), ["color"]).color
         if app.screen.info.is_software:
+            stretched = np.asarray(Image.fromarray(draft).resize((200, 150), Image.Resampling.NEAREST))
+            assert (window.pixels() == stretched)[stretched[..., 3] == 255].mean() > 0.95
             app.host.make_current()
             cut = Shot(app.state.scene, app.camera, viewer.Look(section=(1, 0, 0, -0.5)))
             with pytest.raises(GaveWayError), app.screen.giving_way(lambda: True):

@@ -24,7 +24,7 @@ from viewer.render.view import Region
 
 Rgb = tuple[float, float, float]
 _PROTOTYPE = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
-_RGBA, _UNSIGNED_BYTE, _READ_FRAMEBUFFER, _COLOR_BIT = 0x1908, 0x1401, 0x8CA8, 0x4000
+_RGBA, _BGRA, _UNSIGNED_BYTE, _READ_FRAMEBUFFER, _COLOR_BIT = 0x1908, 0x80E1, 0x1401, 0x8CA8, 0x4000
 _COMMANDS_COMPLETE, _FOR_EVER = 0x9117, 2**63 - 1
 
 
@@ -61,16 +61,15 @@ class Picture:
     def __init__(self) -> None:
         self.framebuffer: Any = None
         self.backed: Any = None
+        self.enlarged: Any = None
         self.backdrop: Backdrop | None = None
 
     def renewed(self, ctx: Any, size: Size) -> Any:
         """Return the framebuffer for the next picture."""
-        self.framebuffer, self.backdrop = _of_size(ctx, self.framebuffer, size), None
+        if self.framebuffer is None or self.framebuffer.size != size:
+            self.framebuffer = ctx.framebuffer([ctx.texture(size, 4)])
+        self.backdrop = None
         return self.framebuffer
-
-
-def _of_size(ctx: Any, framebuffer: Any, size: Size) -> Any:
-    return framebuffer if framebuffer and framebuffer.size == size else ctx.framebuffer([ctx.texture(size, 4)])
 
 
 class Screen:
@@ -161,7 +160,7 @@ class Screen:
         window, whole = self._window, (0, 0, *size)
         with self._device.current():
             self._device.ctx.enable_only(0)
-            opaque = [(self._backed(picture, backdrop), region) for picture, region in pictures]
+            opaque = [(self._opaque(picture, backdrop, region), region) for picture, region in pictures]
             window.viewport = window.scissor = whole
             window.use()
             if not any(region == whole for _, region in pictures):
@@ -174,16 +173,42 @@ class Screen:
             window.use()
             self._flat.paint(window, size, meshes)
 
-    def _backed(self, picture: Picture, backdrop: Backdrop) -> Any:
+    def _opaque(self, picture: Picture, backdrop: Backdrop, region: Region) -> Any:
         """Lay the picture over the backdrop, once and at its own size: llvmpipe copies far faster than it shades."""
         size = picture.framebuffer.size
         if picture.backdrop != backdrop:
-            picture.backed, picture.backdrop = _of_size(self._device.ctx, picture.backed, size), backdrop
+            if picture.backed is None or picture.backed.size != size:
+                picture.backed = self._like_window(size)
+            picture.backdrop = backdrop
             picture.backed.use()
             colors = {"backdrop_top": backdrop.top, "backdrop_bottom": backdrop.bottom}
             texture = picture.framebuffer.color_attachments[0]
             self._presenter.cover_target({"picture": texture, "height": size[1], **colors})
-        return picture.backed
+        is_smaller = size != region[2:] and size[0] <= region.width and size[1] <= region.height
+        return self._enlarged(picture, region) if is_smaller and self.info.is_software else picture.backed
+
+    def _like_window(self, size: Size) -> Any:
+        """Return a framebuffer in the byte order that windows have, so that llvmpipe copies it without converting."""
+        texture = self._device.ctx.texture(size, 4)
+        self._store(texture, None)
+        return self._device.ctx.framebuffer([texture])
+
+    def _store(self, texture: Any, address: int | None) -> None:
+        texture.use(0)
+        self._device.gl.texture_storage(gl.TEXTURE_2D, 0, _RGBA, *texture.size, 0, _BGRA, _UNSIGNED_BYTE, address)
+
+    def _enlarged(self, picture: Picture, region: Region) -> Any:
+        """Stretch a draft by repeating its pixels, on a software rasteriser: there, filtering takes half a frame."""
+        (width, height), size = picture.backed.size, (region.width, region.height)
+        pixels = np.empty((height, width), np.uint32)
+        picture.backed.use()
+        self._gl.read_pixels(0, 0, width, height, _BGRA, _UNSIGNED_BYTE, pixels.ctypes.data)
+        for axis, side in ((1, region.width), (0, region.height)):
+            pixels = pixels.take((2 * np.arange(side) + 1) * pixels.shape[axis] // (2 * side), axis)
+        if picture.enlarged is None or picture.enlarged.size != size:
+            picture.enlarged = self._like_window(size)
+        self._store(picture.enlarged.color_attachments[0], pixels.ctypes.data)
+        return picture.enlarged
 
     def read_window(self, size: Size) -> NDArray[np.uint8]:
         """Return what `present` has just drawn, as opaque RGBA with the top row first."""
