@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from functools import partial
-from importlib import import_module
 
 from numpy.typing import ArrayLike
 
@@ -108,8 +107,9 @@ class App:
         self.alarm.within(0)
 
     def toggle_inspector(self) -> None:
-        is_viewing = self.mode is self.viewing
-        following: Mode = import_module("viewer.window.inspector").Inspector(self) if is_viewing else self.viewing
+        from viewer.window.inspector import Inspector
+
+        following: Mode = Inspector(self) if self.mode is self.viewing else self.viewing
         self.mode.close()
         self.mode, self.state.panel = following, None
 

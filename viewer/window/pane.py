@@ -21,7 +21,7 @@ from viewer.window.likeness import Likeness
 from viewer.window.pacing import Pacer, Quality, ladder
 from viewer.window.picking import Hit, Vertex, hits_near, snapped
 
-_FRAME_SECONDS = 0.030  # 30 frames a second, with room to spare
+_FRAME_SECONDS = 0.027  # 30 frames a second, with room to spare
 _PATIENCE = 0.2  # seconds for which a single change may hold up the window, rather than show a draft first
 _LONG = 0.8  # seconds from which even a first picture starts as a draft, and refining takes two steps
 _SLOW_PICK = 0.05
