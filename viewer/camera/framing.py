@@ -118,13 +118,13 @@ def frame(
 
 def place_eye(points: Floats, lens: Lens, size: Size, *, fill: float, recenter: bool) -> tuple[Vec3, Lens]:
     """Return the eye and lens that frame points in the camera's axes. Unless `recenter`, the origin is centred."""
-    radius = float(np.linalg.norm(points, axis=1).max())
+    radius = math.sqrt(np.einsum("ni,ni->n", points, points).max())
     if lens.is_parallel:
         return _place_parallel(points, lens, size, fill, recenter, radius)
     # Carried by the x, y and w rows of the clip matrix, every perspective is the same one, and a move is an offset.
     rows = lens.clip_from_view(size)[[0, 1, 3]]
     low, high = _window(lens, size, fill)
-    carried = points @ rows[:, :3].T
+    carried = (rows[:, :3] @ points.T).T  # each column lies together, which the reductions below are quicker for
     xy, w = carried[:, :2], carried[:, 2:]
     middle = (low + high) / 2
     over, under = (xy - high * w).max(axis=0), (low * w - xy).max(axis=0)

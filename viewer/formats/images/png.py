@@ -5,10 +5,10 @@ to import than a picture takes to write, and cannot write 16-bit RGB.
 """
 
 import struct
-import zlib
 from collections.abc import Iterator, Mapping
 
 import numpy as np
+from zlib_ng import zlib_ng as zlib  # the standard library's interface, at a third of its time
 
 from viewer.formats.images.strips import Array, Convert, strips
 
