@@ -22,7 +22,7 @@ from viewer.geometry.arrays import Floats
 Array = NDArray[Any]
 T = TypeVar("T")
 
-PIECE_BYTES = 1 << 19
+PIECE_BYTES = 1 << 20
 _SLOW_BATCH = 10_000
 _MOST_UNREADABLE = 1000
 _CONTINUATION = re.compile(rb"(#[^\r\n]*)|\\[ \t]*(?:\r\n?|\n)")
@@ -54,7 +54,7 @@ def keep_freed_memory() -> None:
 
     It keeps up to twice the largest block yet freed: see "dynamic mmap threshold" in mallopt(3).
     """
-    np.empty(8 << 20, np.uint8)
+    np.empty(16 * PIECE_BYTES, np.uint8)
 
 
 def _pieces(source: Source, skip: int) -> Iterator[bytes]:
@@ -74,7 +74,8 @@ def _whole_lines(stream: BinaryIO, source: Source) -> Iterator[bytes]:
     rest = b""
     while block := stream.read(max(PIECE_BYTES, len(rest))):
         block = rest + block
-        end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
+        end = block.rfind(b"\n") + 1
+        end = max(end, block.rfind(b"\r", end, -1) + 1)
         if block[max(end - 80, 0) : end].rstrip(b"\r\n").rstrip(b" \t").endswith(b"\\"):
             end = _before_continued_line(block, end)
         rest = block[end:]
