@@ -22,3 +22,12 @@ def test_rows_that_always_clash_are_still_right(monkeypatch):
     rows = np.arange(300, dtype=np.float32).reshape(-1, 3)
     distinct, numbers = welding.weld(rows)
     assert np.array_equal(distinct[numbers], rows)
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 4])
+def test_repeats_in_different_pieces_are_found_at_any_width(monkeypatch, width):
+    monkeypatch.setattr(welding, "ROWS_AT_ONCE", 700)
+    rows = np.random.default_rng(1).integers(-6, 6, (5000, width)).astype(">f4")
+    distinct, numbers = welding.weld(rows)
+    assert np.array_equal(distinct[numbers], rows)
+    assert len(distinct) == len(np.unique(rows.astype(int), axis=0))
