@@ -12,6 +12,7 @@ from support.shapes import ONE_SIDED, box, crowd, scene_of, sphere
 import viewer
 from viewer import Camera, Material, Mesh, Node, Scene, geometry as g
 from viewer.render import painter
+from viewer.render.clusters import Clusters
 from viewer.render.shot import Shot, Staging
 from viewer.render.view import Region
 
@@ -153,6 +154,20 @@ def test_a_draft_keeps_the_silhouette_and_never_reaches_a_frame(renderer, kind):
     exact = before.color[..., 3] > 127
     assert (rough & exact).sum() / (rough | exact).sum() > 0.9
     assert_same(renderer.render(scene, camera, EVERYTHING), before)
+
+
+def test_a_draft_skips_fine_culling_unless_that_could_make_it_needless(renderer, monkeypatch):
+    scene, asked, inside = scene_of(LARGE), [], Clusters.inside
+    monkeypatch.setattr(Clusters, "inside", lambda *arguments: asked.append(1) or inside(*arguments))
+    renderer.prepare(scene)
+    staging = Staging(budget=len(LARGE.triangles) // 10)
+    draft(renderer, Shot(scene, Camera.look_at((0, 0, 5), size=(64, 64)), staging=staging))
+    assert not asked
+    close = Camera.look_at((0, 0, 5), size=(64, 64), lens=viewer.Perspective(fov_y_degrees=0.5))
+    draft(renderer, Shot(scene, close, staging=staging))
+    drafted = renderer.statistics.elements
+    renderer.render(scene, close)
+    assert drafted == renderer.statistics.elements
 
 
 def test_the_window_s_extras_cannot_be_asked_of_render(renderer):

@@ -59,10 +59,19 @@ class Culler:
             self._wanted = scene.shown & ~boxes_outside(planes_world, scene.centers, scene.half_sizes)
 
     def draws(self, budget: int | None) -> list[Draw]:
-        draws = self._all(0)
-        if budget is None or sum(draw.elements for draw in draws) <= budget:
-            return draws
+        if budget is None or self._may_fit(budget):
+            draws = self._all(0)
+            if budget is None or sum(draw.elements for draw in draws) <= budget:
+                return draws
         return self._all(draft_halvings(self._scene, budget))
+
+    def _may_fit(self, budget: int) -> bool:
+        """Culling seldom leaves under an eighth of what is mostly in view, and finding that out would slow a draft."""
+        if self._planes_view is None:
+            return True
+        scene, planes = self._scene, self._planes_view @ self._view_from_world
+        clearances = scene.centers @ planes[:, :3].T + planes[:, 3] - scene.half_sizes @ np.abs(planes[:, :3]).T / 2
+        return bool(scene.element_counts[self._wanted & (clearances >= 0).all(axis=1)].sum() <= 8 * budget)
 
     def _all(self, halvings: int) -> list[Draw]:
         return [draw for batch in self._scene.batches for draw in self._of(batch, halvings) if draw.elements]

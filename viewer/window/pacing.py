@@ -11,8 +11,8 @@ from viewer.render.shot import Shot
 # The unit of work is a pixel without anti-aliasing. These weights only order the steps: the times are measured.
 _ELEMENT_WORK = 8.0
 _SECONDS_FOR_WORK = {True: 5e-8, False: 2e-10}  # assumed until then, for a software rasteriser and for a GPU
-_FEWEST_ELEMENTS = 4_000
-_RESOLUTIONS = (0.75, 0.5, 0.375, 0.25)
+_FEWEST_ELEMENTS = 2_000
+_RESOLUTIONS = (0.75, 0.5, 0.375, 0.25, 0.1875)
 _HEADROOM = 0.8
 
 
