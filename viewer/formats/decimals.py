@@ -17,7 +17,7 @@ Array = NDArray[Any]
 MARGIN = 16
 """How many bytes must come before the first number."""
 
-_POWERS = np.array([float(10**power) for power in range(23)])
+POWERS = np.array([float(10**power) for power in range(23)])
 _WHOLE_POWERS = np.array([10**power for power in range(17)], np.uint64)
 _NINES = _WHOLE_POWERS // 10 * 9
 _ZEROS = 0x3030303030303030
@@ -29,7 +29,7 @@ def plain_decimals(text: NDArray[np.uint8], starts: Array, ends: Array) -> tuple
     """Return the numbers between `starts` and `ends`, and which were read; the others are for `any_decimal`."""
     values, places, read = _mantissas(text, starts, ends)
     if places is not None:
-        values /= _POWERS.take(places, mode="clip")
+        values /= POWERS.take(places, mode="clip")
     if not read.all():
         rest = np.flatnonzero(~read)
         values[rest], read[rest] = _scientific(text, starts[rest], ends[rest])
@@ -49,6 +49,13 @@ def any_decimal(word: bytes) -> float | None:
         return None
 
 
+def digit_runs(text: NDArray[np.uint8], ends: Array, lengths: Array) -> NDArray[np.int64]:
+    """Return the value of the `lengths` characters before each of `ends`, which must be up to 16 digits."""
+    if lengths.max() <= 1:
+        return ((text.take(ends - 1) - ord("0")) * lengths).astype(np.int64)
+    return _combine(_last_digits(text, ends.reshape(-1), lengths.reshape(-1))).view(np.int64).reshape(ends.shape)
+
+
 def _scientific(text: Array, starts: Array, ends: Array) -> tuple[Floats, Array]:
     marks = starts.copy()
     for back in range(2, 6):
@@ -58,7 +65,7 @@ def _scientific(text: Array, starts: Array, ends: Array) -> tuple[Floats, Array]
     values, places, read = _mantissas(text, starts, marks)
     exponents, _, exponent_read = _mantissas(text, marks + 1, ends, points=False)
     powers = exponents.astype(np.intp) - (0 if places is None else places)
-    scales = _POWERS.take(np.abs(powers), mode="clip")
+    scales = POWERS.take(np.abs(powers), mode="clip")
     read &= exponent_read & (np.abs(powers) <= 22) & (np.abs(values) < 2.0**53)
     return np.where(powers < 0, values / scales, values * scales), read
 

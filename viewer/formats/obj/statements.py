@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from viewer.formats.columns import columns
 from viewer.formats.polygons import ranges
 from viewer.formats.source import Source
 from viewer.formats.surfaces import flipped_uvs
@@ -19,6 +20,7 @@ _MISSING = np.iinfo(np.int32).max
 _VERTEX_KINDS = (b"v", b"vt", b"vn")
 _ELEMENT_KINDS = (b"f", b"l", b"p")
 _STATE_KINDS = (b"o", b"g", b"s", b"usemtl", b"mtllib", b"curv", b"surf")
+_PLAIN_LINE = re.compile(rb"(vn?( +-?\d+\.\d+){3}|vt( +-?\d+\.\d+){2}|f( +\d+(/\d+|/\d*/\d+)?){3,8}) *\r?\n")
 _SPACED_SLASH = re.compile(rb"(?<=\d)[ \t]+/[ \t]*(/?)[ \t]*(?=[-+\d])")
 _CUT_LINE = re.compile(
     rb"(?i)\s*(vn?(\s+\S+){0,2}|vt|f(\s+\S+){0,2}|f\s+\S+/\d+\s.*\s[^\s/]+/*|f\s+\S*/\S*/\d+\s.*\s[^\s/]+/[^\s/]*/?)\s*"
@@ -58,19 +60,41 @@ class _Piece:
 
     def __init__(self, source: Source, text: bytes) -> None:
         self.last_line = text[max(text.rfind(b"\n"), text.rfind(b"\r", -200)) + 1 :]
-        words = Words(_without_spaced_slashes(text), source, also_split_at=b"/")
-        keys = words.keys(words.firsts)
-        keys[keys == key(b"fo")] = key(b"f")  # the older spelling
-        self.lines = {kind: np.flatnonzero(keys == key(kind)) for kind in _VERTEX_KINDS + _ELEMENT_KINDS}
+        self.lines = dict.fromkeys(_VERTEX_KINDS + _ELEMENT_KINDS, np.empty(0, np.intp))
         self.rows: dict[bytes, Array] = {}
         self.colors: Array | None = None
         self.fields: dict[bytes, _Fields] = {}
-        for kind, lines in self.lines.items():
+        self.states: list[tuple[bytes, str]] = []
+        self.state_lines = np.empty(0, np.intp)
+        if not self._read_columns(text):
+            self._read_words(Words(_without_spaced_slashes(text), source, also_split_at=b"/"))
+
+    def _read_columns(self, text: bytes) -> bool:
+        """Read a piece whose lines are all of one plain form, or return False."""
+        line = _PLAIN_LINE.match(text)
+        if not line or (table := columns(text)) is None:
+            return False
+        kind, *words = line[0].split()
+        if (numbers := table.indices() if kind == b"f" else table.decimals()) is None:
+            return False
+        self.lines[kind] = np.arange(len(numbers))
+        if kind == b"f":
+            slots = np.array([slot for word in words for slot, index in enumerate(word.split(b"/")) if index], np.int8)
+            self.fields[kind] = _Fields(
+                np.full(len(numbers), len(slots)), np.tile(slots, len(numbers)), numbers.ravel()
+            )
+        else:
+            self._keep_rows(kind, numbers)
+        return True
+
+    def _read_words(self, words: Words) -> None:
+        keys = words.keys(words.firsts)
+        keys[keys == key(b"fo")] = key(b"f")  # the older spelling
+        for kind in self.lines:
+            self.lines[kind] = lines = np.flatnonzero(keys == key(kind))
             if len(lines):
                 read = self._read_vertices if kind in _VERTEX_KINDS else self._read_fields
                 read(kind, words, words.firsts.take(lines) + 1, words.counts.take(lines) - 1)
-        self.states: list[tuple[bytes, str]] = []
-        self.state_lines = np.empty(0, np.intp)
         if sum(map(len, self.lines.values())) < len(keys):
             self.state_lines = np.flatnonzero(np.isin(keys, [key(kind) for kind in _STATE_KINDS]))
             for word in words.firsts[self.state_lines].tolist():
@@ -78,15 +102,15 @@ class _Piece:
                 self.states.append((keyword.lower(), decode_narrow(rest).strip()))
 
     def _read_vertices(self, kind: bytes, words: Words, firsts: Array, counts: Array) -> None:
-        if kind == b"vt":
-            self.rows[kind] = flipped_uvs(words.table(firsts, counts, 2, missing=0))
-        elif kind == b"vn":
-            self.rows[kind] = words.table(firsts, counts, 3).astype(np.float32)
-        else:
-            # A fourth number is a weight that only curves use. With six or seven, the fourth begins a colour.
-            self.rows[kind] = words.table(firsts, counts, 3)
-            if counts.max() >= 6:
-                self.colors = words.table(firsts + 3, (counts >= 6) * 3, 3).astype(np.float32)
+        self._keep_rows(
+            kind, words.table(firsts, counts, 2, missing=0) if kind == b"vt" else words.table(firsts, counts, 3)
+        )
+        # A fourth number is a weight that only curves use. With six or seven, the fourth begins a colour.
+        if kind == b"v" and counts.max() >= 6:
+            self.colors = words.table(firsts + 3, (counts >= 6) * 3, 3).astype(np.float32)
+
+    def _keep_rows(self, kind: bytes, rows: Array) -> None:
+        self.rows[kind] = flipped_uvs(rows) if kind == b"vt" else rows.astype(np.float32) if kind == b"vn" else rows
 
     def _read_fields(self, kind: bytes, words: Words, firsts: Array, counts: Array) -> None:
         fields = ranges(firsts, counts)
@@ -161,10 +185,10 @@ def _elements(fields: _Fields) -> Elements:
     stride = 1 + int(np.count_nonzero(np.cumprod(slots[1:3] > 0)))
     is_regular = len(slots) and not slots[0] and not (counts % stride).any()
     if is_regular and (slots[stride:] == slots[:-stride]).all():
-        columns = {int(slot): indices[column::stride].copy() for column, slot in enumerate(slots[:stride])}
-        vertices = columns[0]
+        by_slot = {int(slot): indices[column::stride].copy() for column, slot in enumerate(slots[:stride])}
+        vertices = by_slot[0]
         uvs, normals = (
-            vertices if slot in columns and np.array_equal(columns[slot], vertices) else columns.get(slot)
+            vertices if slot in by_slot and np.array_equal(by_slot[slot], vertices) else by_slot.get(slot)
             for slot in (1, 2)
         )
         return Elements((counts // stride).astype(np.int32), vertices, uvs, normals)
