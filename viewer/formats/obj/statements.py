@@ -20,7 +20,8 @@ _MISSING = np.iinfo(np.int32).max
 _VERTEX_KINDS = (b"v", b"vt", b"vn")
 _ELEMENT_KINDS = (b"f", b"l", b"p")
 _STATE_KINDS = (b"o", b"g", b"s", b"usemtl", b"mtllib", b"curv", b"surf")
-_PLAIN_LINE = re.compile(rb"(vn?( +-?\d+\.\d+){3}|vt( +-?\d+\.\d+){2}|f( +\d+(/\d+|/\d*/\d+)?){3,8}) *\r?\n")
+# With more than 14 places, `Columns.decimals` would decline, and only after a pass over the whole piece.
+_PLAIN_LINE = re.compile(rb"(vn?( +-?\d+\.\d{1,14}){3}|vt( +-?\d+\.\d{1,14}){2}|f( +\d+(/\d+|/\d*/\d+)?){3,8}) *\r?\n")
 _SPACED_SLASH = re.compile(rb"(?<=\d)[ \t]+/[ \t]*(/?)[ \t]*(?=[-+\d])")
 _CUT_LINE = re.compile(
     rb"(?i)\s*(vn?(\s+\S+){0,2}|vt|f(\s+\S+){0,2}|f\s+\S+/\d+\s.*\s[^\s/]+/*|f\s+\S*/\S*/\d+\s.*\s[^\s/]+/[^\s/]*/?)\s*"
@@ -102,15 +103,18 @@ class _Piece:
                 self.states.append((keyword.lower(), decode_narrow(rest).strip()))
 
     def _read_vertices(self, kind: bytes, words: Words, firsts: Array, counts: Array) -> None:
-        self._keep_rows(
-            kind, words.table(firsts, counts, 2, missing=0) if kind == b"vt" else words.table(firsts, counts, 3)
-        )
+        rows = words.table(firsts, counts, 2, missing=0) if kind == b"vt" else words.table(firsts, counts, 3)
+        self._keep_rows(kind, rows)
         # A fourth number is a weight that only curves use. With six or seven, the fourth begins a colour.
         if kind == b"v" and counts.max() >= 6:
             self.colors = words.table(firsts + 3, (counts >= 6) * 3, 3).astype(np.float32)
 
     def _keep_rows(self, kind: bytes, rows: Array) -> None:
-        self.rows[kind] = flipped_uvs(rows) if kind == b"vt" else rows.astype(np.float32) if kind == b"vn" else rows
+        if kind == b"vt":
+            rows = flipped_uvs(rows)
+        elif kind == b"vn":
+            rows = rows.astype(np.float32)
+        self.rows[kind] = rows
 
     def _read_fields(self, kind: bytes, words: Words, firsts: Array, counts: Array) -> None:
         fields = ranges(firsts, counts)
